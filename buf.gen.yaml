@@ -1,0 +1,8 @@
+version: v2
+clean: true
+plugins:
+  - local: protoc-gen-es
+    out: packages/contracts/src/gen
+    opt:
+      - target=ts
+      - import_extension=ts

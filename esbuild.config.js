@@ -1,0 +1,21 @@
+// Bundles the command, every service and their libraries into dist/, which runs without node_modules.
+import { rm } from "node:fs/promises";
+import { build } from "esbuild";
+
+await rm("dist", { recursive: true, force: true });
+await build({
+  entryPoints: { belfry: "packages/cli/src/main.ts" },
+  outdir: "dist",
+  bundle: true,
+  // A process loads only the chunks of the command or service that it runs.
+  splitting: true,
+  format: "esm",
+  platform: "node",
+  target: "node20.19",
+  sourcemap: true,
+  // The bundled CommonJS libraries call require() for Node's own modules.
+  banner: {
+    js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);',
+  },
+  logLevel: "warning",
+});
