@@ -1,0 +1,3 @@
+export { createCertificate } from "./certificate.ts";
+export { startWnsSimulator } from "./simulator.ts";
+export type * from "./types.ts";
