@@ -5,7 +5,8 @@ const DAY_MS = 86_400_000;
 /** Makes a self-signed certificate for 127.0.0.1 and localhost, valid for ten years. */
 export async function createCertificate(): Promise<Certificate> {
   // Loaded on demand: it is large, and a caller with a stored certificate never needs it.
-  const { generate } = await import("selfsigned");
+  // It is CommonJS, of which a split bundle offers only the default export.
+  const { generate } = (await import("selfsigned")).default;
   // OpenSSL finds a trusted certificate by its subject, so two in one trust store must not share one.
   const subject = `WNS simulator ${crypto.randomUUID()}`;
   const pems = await generate([{ name: "commonName", value: subject }], {
