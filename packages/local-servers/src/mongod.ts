@@ -1,0 +1,65 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { type LocalServer, randomSecret, type ServerOptions, startLocalServer } from "./local-server.ts";
+import { LOOPBACK } from "./ports.ts";
+import { makePrivateDir, readIfPresent, readOrCreateSecrets, writePrivateFile } from "./private-files.ts";
+import { advanceToPrimary, REPLICA_SET } from "./replica-set.ts";
+import { versionOf } from "./versions.ts";
+
+/** Starts mongod on loopback as a one-member replica set with a root user. Resolves once it takes writes. */
+export function startMongod(options: ServerOptions): Promise<LocalServer> {
+  return startLocalServer("mongod", options, async (dir, port) => {
+    const dbPath = join(dir, "mongod.data");
+    const hasData = existsSync(join(dbPath, "WiredTiger"));
+    await recordVersion(options.binary, dir, hasData);
+
+    const secretsFile = join(dir, "mongod.secrets.json");
+    const { username, password } = await readOrCreateSecrets(secretsFile, () => {
+      if (!hasData) return { username: "belfry", password: randomSecret() };
+      throw new Error(
+        `${secretsFile} is missing, and the data needs it. Restore it, or use a new data folder.`,
+      );
+    });
+    // Members prove themselves to each other with this key. There is only one, so any fresh key will do.
+    const keyFile = join(dir, "mongod.key");
+    await writePrivateFile(keyFile, randomSecret());
+    await makePrivateDir(dbPath);
+
+    const host = `${LOOPBACK}:${port}`;
+    return {
+      args: [
+        `--dbpath=${dbPath}`,
+        `--bind_ip=${LOOPBACK}`,
+        `--port=${port}`,
+        `--replSet=${REPLICA_SET}`,
+        `--keyFile=${keyFile}`,
+        // The default is a twentieth of the free disk.
+        "--oplogSize=1024",
+        // 6.0.5 leaks memory contents through zlib (CVE-2025-14847).
+        "--networkMessageCompressors=disabled",
+        // There is no other member to hand over to, so do not wait 15 seconds for one.
+        "--setParameter=shutdownTimeoutMillisForSignaledShutdown=0",
+        "--setParameter=diagnosticDataCollectionEnabled=false",
+        "--quiet",
+        ...(process.platform === "win32" ? [] : ["--nounixsocket"]),
+      ],
+      url: `mongodb://${username}:${password}@${host}/belfry?authSource=admin&directConnection=true`,
+      ready: () => advanceToPrimary(host, { username, password }),
+    };
+  });
+}
+
+/** Another major version may refuse the files, or upgrade them beyond return, so it never gets to open them. */
+async function recordVersion(binary: string, dir: string, hasData: boolean): Promise<void> {
+  const file = join(dir, "mongod.version");
+  const version = await versionOf(binary);
+  const recorded = hasData ? (await readIfPresent(file))?.trim() : undefined;
+  const recordedMajor = recorded?.split(".")[0];
+  if (recorded && recordedMajor !== version.split(".")[0]) {
+    throw new Error(
+      `The data in ${dir} was written by MongoDB ${recorded}, but ${binary} is ${version}. ` +
+        `Put a mongod ${recordedMajor}.x first on PATH, or choose another data folder with --data-dir.`,
+    );
+  }
+  await writePrivateFile(file, `${version}\n`);
+}

@@ -1,0 +1,36 @@
+import { execFile } from "node:child_process";
+import { access, constants } from "node:fs/promises";
+import { delimiter, isAbsolute, join } from "node:path";
+
+export function executableName(name: string): string {
+  return process.platform === "win32" ? `${name}.exe` : name;
+}
+
+/** Every executable of this name on `PATH`, in order. Relative entries are skipped. */
+export async function findOnPath(name: string, env: NodeJS.ProcessEnv): Promise<string[]> {
+  const found: string[] = [];
+  for (const dir of new Set((env.PATH ?? env.Path ?? "").split(delimiter).filter(isAbsolute))) {
+    const path = join(dir, executableName(name));
+    await access(path, constants.X_OK).then(
+      () => found.push(path),
+      () => {},
+    );
+  }
+  return found;
+}
+
+/** Runs a command to its end and returns its output. A failure quotes the end of what it complained of. */
+export function run(
+  command: string,
+  args: readonly string[],
+  { env, timeoutMs = 60_000 }: { env?: NodeJS.ProcessEnv; timeoutMs?: number } = {},
+): Promise<string> {
+  return new Promise((resolve, reject) => {
+    execFile(command, args, { env, timeout: timeoutMs, windowsHide: true }, (error, stdout, stderr) => {
+      if (!error) return resolve(stdout);
+      const said = stderr.trim().split(/\r?\n/).slice(-3).join(" ");
+      const reason = error.killed ? `no result in ${timeoutMs / 1000} s` : said || error.signal || error.code;
+      reject(new Error(`${command} failed: ${reason}`, { cause: error }));
+    }).stdin?.end();
+  });
+}

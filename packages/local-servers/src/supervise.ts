@@ -1,0 +1,134 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { type Child, type Program, startChild } from "./child.ts";
+import { messageOf } from "./errors.ts";
+
+export interface SuperviseOptions extends Program {
+  name: string;
+  /** Polled after each start until it is true. Throwing counts as "not yet". */
+  ready: () => Promise<boolean>;
+  report: (line: string) => void;
+  /** Awaited with the pid of each run, before `ready` is polled. */
+  onSpawn?: (pid: number) => Promise<void>;
+  /** How long each run may take to become ready. Two minutes by default, for a database's recovery. */
+  readyTimeoutMs?: number;
+  /** How long the program has between SIGTERM and SIGKILL. Ten seconds by default. */
+  stopTimeoutMs?: number;
+}
+
+export interface Supervised {
+  /** Of the program's latest run. */
+  readonly pid: number;
+  /** Resolves if the program keeps dying and supervision gives up. */
+  failed: Promise<Error>;
+  /** Ends the program for good. Safe to call at any time, and more than once. */
+  stop(): Promise<void>;
+}
+
+const RESTART_DELAYS_MS = [100, 200, 400, 800, 1_600, 3_200];
+/** A run that stays ready for this long starts the back-off afresh. */
+const STEADY_MS = 10_000;
+const POLL_MS = 50;
+
+/**
+ * Runs a program, resolves once it is ready, and restarts it whenever it dies. If the first run fails, this
+ * rejects with the reason from the log and leaves nothing running. The program never outlives this process.
+ */
+export async function supervise(options: SuperviseOptions): Promise<Supervised> {
+  const { name, logFile, report, readyTimeoutMs = 120_000, stopTimeoutMs = 10_000 } = options;
+  const stopping = new AbortController();
+  const stopped = new Promise<void>((resolve) => stopping.signal.addEventListener("abort", () => resolve()));
+  let child: Child;
+
+  /** Starts a run and waits until it is ready. When this throws, the run is over. */
+  async function launch(): Promise<void> {
+    child = await startChild(options).catch((cause: unknown) => {
+      throw new Error(`${name} could not be started: ${messageOf(cause)}`, { cause });
+    });
+    try {
+      await options.onSpawn?.(child.pid);
+      await untilReady(child, options.ready, readyTimeoutMs, stopped);
+    } catch (cause) {
+      await child.end(stopTimeoutMs);
+      const complaint = await child.complaint();
+      const quote = complaint ? `\n  ${complaint}` : "";
+      throw new Error(`${name} ${messageOf(cause)}. Its log is ${logFile}${quote}`, { cause });
+    }
+  }
+
+  /** Resolves with the reason for giving up, or with nothing after `stop`. */
+  async function keepRunning(): Promise<Error | undefined> {
+    let restarts = 0;
+    let running = true;
+    let trouble = "";
+    for (;;) {
+      if (running) {
+        const readyAt = performance.now();
+        await Promise.race([child.ended, stopped]);
+        await child.end(stopTimeoutMs);
+        trouble = `${name} ${await child.ended}. Its log is ${logFile}`;
+        if (performance.now() - readyAt >= STEADY_MS) restarts = 0;
+      }
+      if (stopping.signal.aborted) return undefined;
+      const delayMs = RESTART_DELAYS_MS[restarts++];
+      if (delayMs === undefined) return new Error(`Gave up after ${restarts - 1} restarts: ${trouble}`);
+      report(`Restarting ${name}: ${trouble}`);
+      try {
+        await sleep(delayMs, undefined, { signal: stopping.signal });
+        await launch();
+        running = true;
+        report(`${name} is running again.`);
+      } catch (error) {
+        running = false;
+        trouble = messageOf(error);
+      }
+    }
+  }
+
+  await launch();
+  const outcome = keepRunning();
+  return {
+    get pid(): number {
+      return child.pid;
+    },
+    failed: new Promise((resolve) => outcome.then((error) => error && resolve(error), resolve)),
+    async stop(): Promise<void> {
+      stopping.abort();
+      await outcome;
+    },
+  };
+}
+
+/** Rejects as soon as the wait is pointless, even while a call of `ready` hangs. */
+async function untilReady(
+  child: Child,
+  ready: () => Promise<boolean>,
+  timeoutMs: number,
+  stopped: Promise<void>,
+): Promise<void> {
+  const waiting = new AbortController();
+  const { signal } = waiting;
+  let lastError = "";
+  async function poll(): Promise<void> {
+    for (;;) {
+      try {
+        if (await ready()) return;
+      } catch (error) {
+        lastError = ` (${messageOf(error)})`;
+      }
+      await sleep(POLL_MS, undefined, { signal });
+    }
+  }
+  try {
+    const problem = await Promise.race([
+      poll(),
+      child.ended.then((how) => `${how} before it was ready`),
+      stopped.then(() => "was stopped before it was ready"),
+      sleep(timeoutMs, undefined, { signal }).then(
+        () => `was not ready in ${timeoutMs / 1000} s${lastError}`,
+      ),
+    ]);
+    if (problem) throw new Error(problem);
+  } finally {
+    waiting.abort();
+  }
+}
