@@ -1,9 +1,12 @@
 import { type ChildProcess, spawn } from "node:child_process";
 
+/** How long children may take to end by themselves once this process is gone. */
+export const ORPHAN_GRACE_MS = 2_000;
+
 /**
  * The keeper reads lines, each the current list of our children's process groups. Its input ends when this
  * process does, however that happens, and it then ends the groups on the last line: SIGTERM, and SIGKILL
- * after three seconds. It forgets a group as soon as that is gone, before its id can be used again.
+ * after the grace. It forgets a group as soon as that is gone, before its id can be used again.
  */
 const KEEPER_SOURCE = `// Belfry's keeper
 let groups = [];
@@ -18,7 +21,7 @@ require("node:readline").createInterface({ input: process.stdin })
   .on("close", () => {
     signal("SIGTERM");
     setInterval(signal, 20, 0);
-    setTimeout(signal, 3000, "SIGKILL");
+    setTimeout(signal, ${ORPHAN_GRACE_MS}, "SIGKILL");
   });`;
 
 // One keeper serves the whole process, and runs only while there are children.

@@ -1,6 +1,8 @@
 import { once } from "node:events";
 import { type AddressInfo, createServer, type Server } from "node:net";
+import { setTimeout as sleep } from "node:timers/promises";
 import { codeOf, messageOf } from "./errors.ts";
+import { ORPHAN_GRACE_MS } from "./keeper.ts";
 
 export const LOOPBACK = "127.0.0.1";
 
@@ -15,16 +17,26 @@ export async function freePorts(count: number): Promise<number[]> {
   }
 }
 
-/** Throws an error that says what to do unless a server could listen on this loopback port now. */
+/**
+ * Throws an error that says what to do unless a server could listen on this loopback port. A busy port gets
+ * a few seconds, since its holder may be a child of an instance that has just been killed.
+ */
 export async function assertPortFree(port: number): Promise<void> {
-  try {
-    await close(await listen(port));
-  } catch (cause) {
-    const message =
-      codeOf(cause) === "EADDRINUSE"
-        ? `Port ${port} is already in use. Stop the program that listens on it, or choose another port.`
-        : `Cannot listen on port ${port} (${messageOf(cause)}). Choose another port, from 1024 to 65535.`;
-    throw new Error(message, { cause });
+  const deadline = performance.now() + ORPHAN_GRACE_MS + 1_000;
+  for (;;) {
+    try {
+      return await close(await listen(port));
+    } catch (cause) {
+      if (codeOf(cause) !== "EADDRINUSE") {
+        const advice = "Choose another port, from 1024 to 65535.";
+        throw new Error(`Cannot listen on port ${port} (${messageOf(cause)}). ${advice}`, { cause });
+      }
+      if (performance.now() > deadline) {
+        const advice = "Stop the program that listens on it, or choose another port.";
+        throw new Error(`Port ${port} is already in use. ${advice}`, { cause });
+      }
+    }
+    await sleep(50);
   }
 }
 
