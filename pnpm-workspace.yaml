@@ -7,6 +7,7 @@ packages:
 catalog:
   "@bufbuild/protobuf": ^2.17.0
   "@connectrpc/connect": 2.1.2
+  "@connectrpc/connect-node": 2.1.2
   "@grpc/grpc-js": ^1.14.7
   fast-xml-parser: ^5.12.1
   mongodb: ^7.10.1

@@ -1,0 +1,32 @@
+import { invalid, quote } from "./errors.ts";
+
+const APPLICATION_CODE = /^[0-9A-Z]{5}-[0-9A-Z]{5}$/;
+
+/** Codes become parts of subjects and field names, so nothing else may pass for one. */
+export function checkApplicationCode(code: string): string {
+  if (code === "") throw invalid("application is required");
+  const upper = code.length === 11 ? code.toUpperCase() : "";
+  if (!APPLICATION_CODE.test(upper)) {
+    throw invalid(`${quote(code)} is not an application code, which looks like AB12C-3DE45`);
+  }
+  return upper;
+}
+
+export function checkLength(field: string, text: string, maxLength: number): string {
+  if (text.length > maxLength) {
+    throw invalid(`${field} has ${text.length} characters; the limit is ${maxLength}`);
+  }
+  return text;
+}
+
+export function checkRequired(field: string, text: string, maxLength: number): string {
+  if (text.trim() === "") throw invalid(`${field} is required`);
+  return checkLength(field, text, maxLength);
+}
+
+export function checkCount<T>(field: string, items: readonly T[], maxCount: number): readonly T[] {
+  if (items.length > maxCount) {
+    throw invalid(`${field} has ${items.length} entries; the limit is ${maxCount}`);
+  }
+  return items;
+}

@@ -1,0 +1,84 @@
+import {
+  type DescEnum,
+  type DescField,
+  type DescMessage,
+  fromJson,
+  type JsonObject,
+  type JsonValue,
+  type MessageShape,
+  ScalarType,
+} from "@bufbuild/protobuf";
+import { parseEnum } from "./enums.ts";
+import { at, invalid, messageOf, quote } from "./errors.ts";
+import { didYouMean } from "./nearest.ts";
+
+/** Protobuf's own readers stop at 100 levels; stopping a little earlier leaves room for an envelope. */
+const MAX_DEPTH = 90;
+
+export function isJsonObject(value: JsonValue | undefined): value is JsonObject {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+/** Parses a request body. Text that is not UTF-8 is refused, since decoding it anyway would change it. */
+export function parseJson(body: Uint8Array): JsonValue {
+  try {
+    return JSON.parse(new TextDecoder("utf-8", { fatal: true }).decode(body));
+  } catch (error) {
+    // V8 quotes the text around the fault, which may be a secret.
+    throw invalid(`not valid JSON in UTF-8: ${messageOf(error).replace(/, (\.{3})?".*/s, "")}`);
+  }
+}
+
+/**
+ * Reads protobuf JSON as people write it: enum values may drop their prefix (`WINDOWS`), text fields take
+ * numbers, and null means absent. An unknown field is refused, with its path and the nearest known name.
+ */
+export function readJson<Desc extends DescMessage>(schema: Desc, json: JsonValue): MessageShape<Desc> {
+  const canonical = tidyMessage(schema, json, "", 0);
+  try {
+    return fromJson(schema, canonical);
+  } catch (error) {
+    throw invalid(messageOf(error).replaceAll(/belfry\.\w+\.v1\./g, ""));
+  }
+}
+
+function tidyMessage(schema: DescMessage, json: JsonValue, path: string, depth: number): JsonValue {
+  if (schema.typeName.startsWith("google.protobuf.")) return json;
+  if (!isJsonObject(json)) throw invalid(`${path || "the request"} must be a JSON object`);
+  if (depth > MAX_DEPTH) throw invalid(`the request nests more than ${MAX_DEPTH} levels deep`);
+
+  const tidy: JsonObject = {};
+  for (const [key, value] of Object.entries(json)) {
+    const field = schema.fields.find(({ name, jsonName }) => name === key || jsonName === key);
+    if (field === undefined) {
+      const names = schema.fields.map(({ name }) => name);
+      throw invalid(`unknown field ${quote(key)}${path && ` in ${path}`}${didYouMean(key, names)}`);
+    }
+    if (value !== null) tidy[key] = tidyField(field, value, path ? `${path}.${key}` : key, depth);
+  }
+  return tidy;
+}
+
+function tidyField(field: DescField, json: JsonValue, path: string, depth: number): JsonValue {
+  const tidyItem = (item: JsonValue, itemPath: string): JsonValue => {
+    if (field.message) return tidyMessage(field.message, item, itemPath, depth + 1);
+    if (field.enum) return tidyEnum(field.enum, item, itemPath);
+    return field.scalar === ScalarType.STRING && typeof item === "number" ? String(item) : item;
+  };
+  if (field.fieldKind === "list") {
+    if (!Array.isArray(json)) throw invalid(`${path} must be a list`);
+    return json.map((item, index) => tidyItem(item, `${path}[${index}]`));
+  }
+  if (field.fieldKind === "map") {
+    if (!isJsonObject(json)) throw invalid(`${path} must be a JSON object`);
+    // A decoded map is a plain object, in which this key would vanish.
+    if (Object.hasOwn(json, "__proto__")) throw invalid(`${path} cannot have the key "__proto__"`);
+    const entries = Object.entries(json).filter(([, item]) => item !== null);
+    return Object.fromEntries(entries.map(([key, item]) => [key, tidyItem(item, `${path}.${key}`)]));
+  }
+  return tidyItem(json, path);
+}
+
+function tidyEnum(schema: DescEnum, json: JsonValue, path: string): number {
+  return at(path, () => parseEnum(schema, typeof json === "string" ? json : JSON.stringify(json)));
+}

@@ -1,0 +1,44 @@
+import { BelfryError, Code, checkApplicationCode, enumName } from "@belfry/contracts";
+import { type Access, Role, RoleSchema } from "@belfry/contracts/auth/v1/access";
+
+/** A set of applications, as in `belfry.registry.v1.Reach`. */
+export interface Reach {
+  allApplications: boolean;
+  applications: string[];
+}
+
+/** Who is behind a request. */
+export class Caller {
+  static readonly anonymous = new Caller(Role.UNSPECIFIED, { allApplications: false, applications: [] });
+  static readonly service = new Caller(Role.SERVICE, { allApplications: true, applications: [] });
+
+  constructor(
+    readonly role: Role,
+    readonly reach: Reach,
+  ) {}
+
+  reaches(application: string): boolean {
+    return this.reach.allApplications || this.reach.applications.includes(application);
+  }
+
+  /** Returns the application's code in its stored form, or refuses. */
+  require(application: string): string {
+    const code = checkApplicationCode(application);
+    if (!this.reaches(code)) {
+      throw new BelfryError(Code.PermissionDenied, `this key does not reach application ${code}`);
+    }
+    return code;
+  }
+
+  /** Refuses unless the RPC's access rule lets this caller in. */
+  admit(access: Access): void {
+    if (this === Caller.anonymous) {
+      if (!access.anonymous) throw new BelfryError(Code.Unauthenticated, "an API key is required");
+    } else if (!access.roles.includes(this.role)) {
+      const role = enumName(RoleSchema, this.role);
+      throw new BelfryError(Code.PermissionDenied, `the role ${role} may not do this`);
+    } else if (access.allApplications && !this.reach.allApplications) {
+      throw new BelfryError(Code.PermissionDenied, "this needs a key that reaches all applications");
+    }
+  }
+}

@@ -1,0 +1,117 @@
+import { BelfryError, Code, invalid, isRefusal, messageOf } from "@belfry/contracts";
+import { type DescMessage, fromBinary, type MessageShape } from "@bufbuild/protobuf";
+import { Counter } from "prom-client";
+import { repeat, sleep } from "../loop.ts";
+import type { Host } from "../service.ts";
+import {
+  ACK_WAIT_MS,
+  type BusMessage,
+  JetStream,
+  type PublishOptions,
+  type PulledMessage,
+  type Subscription,
+} from "./jetstream.ts";
+import { type Stream, streams } from "./topology.ts";
+
+/**
+ * Handles a message, which is acknowledged when this resolves to "done". With "later", or after a fault, it
+ * comes back within seconds. A refusal (see `isRefusal`) means that it can never be handled: it is dropped.
+ */
+export type BusHandler = (message: BusMessage) => Promise<"done" | "later">;
+
+const MAX_NAK_DELAY_MS = 5000;
+
+/** Decodes the body of a bus message, or refuses it. */
+export function decodeBody<Desc extends DescMessage>(schema: Desc, data: Uint8Array): MessageShape<Desc> {
+  try {
+    return fromBinary(schema, data);
+  } catch (error) {
+    throw invalid(`not a valid ${schema.name}: ${messageOf(error)}`);
+  }
+}
+
+export async function openBus(host: Host, config: { natsUrl: string; streamReplicas: number }): Promise<Bus> {
+  const jetStream = await JetStream.connect(config.natsUrl, config.streamReplicas).catch((error) => {
+    throw new Error(`Cannot connect to JetStream at BELFRY_NATS_URL: ${messageOf(error)}`);
+  });
+  host.onStop(() => jetStream.close());
+  host.readyWhen("nats", () => jetStream.connected);
+  for (const stream of Object.values(streams)) await jetStream.ensureStream(stream);
+  return new Bus(host, jetStream);
+}
+
+/** Publishing, and the one loop that pulls and acknowledges. */
+export class Bus {
+  readonly #handled: Counter<"consumer" | "result">;
+
+  constructor(
+    private readonly host: Host,
+    private readonly jetStream: JetStream,
+  ) {
+    this.#handled = new Counter({
+      name: "belfry_bus_messages_total",
+      help: "Bus messages handled, by result: done, later, fault or dropped.",
+      labelNames: ["consumer", "result"],
+      registers: [host.metrics],
+    });
+  }
+
+  /** Resolves once the stream has stored the message. */
+  async publish(stream: Stream, subject: string, data: Uint8Array, options: PublishOptions): Promise<void> {
+    await this.jetStream.publish(stream, subject, data, options).catch(unavailable);
+  }
+
+  /** Handles messages until the service stops, `concurrency` at a time. It pulls only what can start. */
+  async consume(subscription: Subscription, concurrency: number, handle: BusHandler): Promise<void> {
+    await this.jetStream.ensureConsumer(subscription);
+    const running = new Map<PulledMessage, Promise<unknown>>();
+    let onFreed: (() => void) | undefined;
+    const keepAlive = setInterval(() => {
+      for (const message of running.keys()) message.working();
+    }, ACK_WAIT_MS / 3);
+    this.host.onStop(async () => {
+      await Promise.all(running.values());
+      clearInterval(keepAlive);
+    });
+
+    repeat(this.host, `pulling for ${subscription.name}`, 0, async () => {
+      if (running.size >= concurrency) await new Promise<void>((resolve) => (onFreed = resolve));
+      const free = concurrency - running.size;
+      for await (const message of this.jetStream.pull(subscription, free, this.host.stopping)) {
+        const settled = this.#settle(subscription.name, message, handle).finally(() => {
+          running.delete(message);
+          onFreed?.();
+        });
+        running.set(message, settled);
+      }
+      return true;
+    });
+  }
+
+  async #settle(consumer: string, message: PulledMessage, handle: BusHandler): Promise<void> {
+    const result = await handle(message).catch((err) => {
+      const context = { err, subject: message.subject, sequence: message.sequence };
+      if (isRefusal(err)) this.host.log.error(context, "dropped a bus message that cannot be handled");
+      else this.host.log.warn(context, "a bus message failed and will come back");
+      return isRefusal(err) ? "dropped" : "fault";
+    });
+    if (result === "done" || result === "dropped") message.ack();
+    else message.nak(Math.min(250 * 2 ** (message.deliveryCount - 1), MAX_NAK_DELAY_MS));
+    this.#handled.inc({ consumer, result });
+  }
+
+  /** Waits until everything published so far has been handled. False if that takes longer than `timeoutMs`. */
+  async caughtUp(subscription: Subscription, timeoutMs: number): Promise<boolean> {
+    const deadline = performance.now() + timeoutMs;
+    const sequence = await this.jetStream.lastSequence(subscription.stream).catch(unavailable);
+    while (!(await this.jetStream.hasHandled(subscription, sequence).catch(unavailable))) {
+      if (performance.now() > deadline || this.host.stopping.aborted) return false;
+      await sleep(20);
+    }
+    return true;
+  }
+}
+
+function unavailable(cause: unknown): never {
+  throw new BelfryError(Code.Unavailable, "the bus is unavailable or full; try again", { cause });
+}

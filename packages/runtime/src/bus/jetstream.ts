@@ -1,0 +1,214 @@
+// The only module that imports the NATS client, so that moving to its successor stays cheap.
+import {
+  AckPolicy,
+  type Consumer,
+  connect,
+  DiscardPolicy,
+  Events,
+  headers,
+  type JetStreamClient,
+  type JetStreamManager,
+  type JsMsg,
+  type NatsConnection,
+  NatsError,
+  nanos,
+  RetentionPolicy,
+  type StreamConfig,
+} from "nats";
+import type { Stream } from "./topology.ts";
+
+/** A durable consumer, which all replicas of a service share. */
+export interface Subscription {
+  stream: Stream;
+  name: string;
+  /** All of the stream, unless given. */
+  subject?: string;
+}
+
+export interface BusMessage {
+  subject: string;
+  data: Uint8Array;
+  /** The publisher's `Nats-Msg-Id`, or "". */
+  id: string;
+  /** When the stream stored it, in Unix milliseconds, and where. Together they name it for good. */
+  storeTime: number;
+  sequence: number;
+  /** 1 the first time that it is handed out. */
+  deliveryCount: number;
+}
+
+export interface PulledMessage extends BusMessage {
+  ack(): void;
+  nak(delayMs: number): void;
+  working(): void;
+}
+
+export interface PublishOptions {
+  id?: string;
+  headers?: Record<string, string>;
+}
+
+/** How long a message that a dead process held takes to come back. */
+export const ACK_WAIT_MS = 10_000;
+
+/**
+ * The client abandons a pull 5% after its expiry, and a message that arrives later is stranded until the ack
+ * wait ends. A long pull makes that margin wide enough for a busy process.
+ */
+const PULL_MS = 30_000;
+const HEARTBEAT_MS = 5000;
+
+const STREAM_NOT_FOUND = 10_059;
+
+export class JetStream {
+  readonly #consumers = new Map<string, Consumer>();
+  readonly #client: JetStreamClient;
+  connected = true;
+
+  private constructor(
+    private readonly connection: NatsConnection,
+    private readonly manager: JetStreamManager,
+    private readonly replicas: number,
+  ) {
+    this.#client = connection.jetstream();
+    void this.#watch();
+  }
+
+  /** `urls` is comma-separated. The first may carry `user:password@` or `token@`. */
+  static async connect(urls: string, replicas: number): Promise<JetStream> {
+    const servers = urls.split(",").map((url) => new URL(url));
+    const [user, pass] = [servers[0]?.username, servers[0]?.password].map((part) =>
+      part ? decodeURIComponent(part) : undefined,
+    );
+    const connection = await connect({
+      servers: servers.map(({ host }) => host),
+      ...(pass ? { user, pass } : user ? { token: user } : {}),
+      ...(servers[0]?.protocol === "tls:" && { tls: {} }),
+      maxReconnectAttempts: -1,
+      reconnectTimeWait: 250,
+      ignoreAuthErrorAbort: true,
+      noAsyncTraces: true,
+      pingInterval: 10_000,
+    });
+    try {
+      return new JetStream(connection, await connection.jetstreamManager(), replicas);
+    } catch (error) {
+      await connection.close();
+      throw error;
+    }
+  }
+
+  async #watch(): Promise<void> {
+    for await (const { type } of this.connection.status()) {
+      if (type === Events.Disconnect) this.connected = false;
+      if (type === Events.Reconnect) this.connected = true;
+    }
+  }
+
+  async ensureStream(stream: Stream): Promise<void> {
+    try {
+      await this.manager.streams.info(stream.name);
+    } catch (error) {
+      if (!(error instanceof NatsError && error.api_error?.err_code === STREAM_NOT_FOUND)) throw error;
+      await this.manager.streams.add({ ...configOf(stream), num_replicas: this.replicas });
+    }
+  }
+
+  /** Resolves once the stream has stored the message. A stream that has been lost is made again. */
+  async publish(stream: Stream, subject: string, data: Uint8Array, options: PublishOptions): Promise<void> {
+    const fields = headers();
+    for (const [name, value] of Object.entries(options.headers ?? {})) fields.set(name, value);
+    const send = (): Promise<unknown> =>
+      this.#client.publish(subject, data, { msgID: options.id, headers: fields });
+    await send().catch(async (error) => {
+      if (!(error instanceof NatsError && error.code === "503")) throw error;
+      await this.ensureStream(stream);
+      await send();
+    });
+  }
+
+  async ensureConsumer({ stream, name, subject }: Subscription): Promise<Consumer> {
+    await this.ensureStream(stream);
+    await this.manager.consumers.add(stream.name, {
+      durable_name: name,
+      filter_subject: subject,
+      ack_policy: AckPolicy.Explicit,
+      ack_wait: nanos(ACK_WAIT_MS),
+      // Each process bounds what it pulls; a bound here would let messages that wait block the others.
+      max_ack_pending: -1,
+    });
+    const consumer = await this.#client.consumers.get(stream.name, name);
+    this.#consumers.set(`${stream.name}.${name}`, consumer);
+    return consumer;
+  }
+
+  /** Yields up to `count` messages as they come, until the pull expires. A lost consumer is made again. */
+  async *pull(subscription: Subscription, count: number, signal: AbortSignal): AsyncIterable<PulledMessage> {
+    const key = `${subscription.stream.name}.${subscription.name}`;
+    const consumer = this.#consumers.get(key) ?? (await this.ensureConsumer(subscription));
+    const messages = await consumer.fetch({
+      max_messages: count,
+      expires: PULL_MS,
+      idle_heartbeat: HEARTBEAT_MS,
+    });
+    const stop = (): void => messages.stop();
+    signal.addEventListener("abort", stop);
+    if (signal.aborted) stop();
+    try {
+      for await (const message of messages) yield wrap(message);
+    } catch (error) {
+      this.#consumers.delete(key);
+      throw error;
+    } finally {
+      signal.removeEventListener("abort", stop);
+      stop();
+    }
+  }
+
+  async lastSequence(stream: Stream): Promise<number> {
+    return (await this.manager.streams.info(stream.name)).state.last_seq;
+  }
+
+  /** Whether every message up to `sequence` has been acknowledged. */
+  async hasHandled({ stream, name }: Subscription, sequence: number): Promise<boolean> {
+    const info = await this.manager.consumers.info(stream.name, name);
+    return info.ack_floor.stream_seq >= sequence || info.num_pending + info.num_ack_pending === 0;
+  }
+
+  /** Sends the acknowledgements that are still buffered, then closes. */
+  async close(): Promise<void> {
+    if (this.connected) await this.connection.flush().catch(() => {});
+    await this.connection.close();
+  }
+}
+
+function configOf(stream: Stream): Partial<StreamConfig> {
+  const common = {
+    name: stream.name,
+    subjects: [stream.subjects],
+    duplicate_window: nanos(stream.duplicateWindowMs),
+  };
+  return stream.kind === "log"
+    ? { ...common, max_age: nanos(stream.maxAgeDays * 86_400_000) }
+    : {
+        ...common,
+        retention: RetentionPolicy.Workqueue,
+        max_msgs_per_subject: stream.maxPerSubject,
+        discard: DiscardPolicy.New,
+        discard_new_per_subject: true,
+      };
+}
+
+function wrap(message: JsMsg): PulledMessage {
+  return {
+    subject: message.subject,
+    data: message.data,
+    id: message.headers?.get("Nats-Msg-Id") ?? "",
+    storeTime: Math.floor(message.info.timestampNanos / 1e6),
+    sequence: message.seq,
+    deliveryCount: message.info.deliveryCount,
+    ack: () => message.ack(),
+    nak: (delayMs) => message.nak(delayMs),
+    working: () => message.working(),
+  };
+}

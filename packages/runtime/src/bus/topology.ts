@@ -1,0 +1,56 @@
+import { enumName } from "@belfry/contracts";
+import { type Channel, ChannelSchema, type Lane, LaneSchema } from "@belfry/contracts/common/v1/channel";
+
+/** A JetStream stream. Belfry creates a missing one and never changes one that exists, so operators may tune it. */
+export type Stream = {
+  name: string;
+  subjects: string;
+  /** How long the server drops a publish that repeats a `Nats-Msg-Id`. */
+  duplicateWindowMs: number;
+} & (
+  | /** Keeps a message until it is handled. A full subject refuses new ones. */
+  { kind: "work"; maxPerSubject: number }
+  /** Keeps messages for a time, for any number of readers. */
+  | { kind: "log"; maxAgeDays: number }
+);
+
+export const streams = {
+  notify: {
+    name: "BELFRY_NOTIFY",
+    subjects: "belfry.notify.*",
+    kind: "work",
+    maxPerSubject: 1_000_000,
+    // The server compares ids across all subjects, so one application's key could swallow another's event.
+    // This is the shortest window that it allows; the scheduler drops repeats, per application and for good.
+    duplicateWindowMs: 100,
+  },
+  deadLetters: {
+    name: "BELFRY_DEAD_LETTERS",
+    subjects: "belfry.dead-letter.*",
+    kind: "log",
+    maxAgeDays: 30,
+    duplicateWindowMs: 120_000,
+  },
+  dispatch: {
+    name: "BELFRY_DISPATCH",
+    subjects: "belfry.dispatch.*.*",
+    kind: "work",
+    maxPerSubject: 100_000,
+    duplicateWindowMs: 120_000,
+  },
+  delivery: {
+    name: "BELFRY_DELIVERY",
+    subjects: "belfry.delivery.*.*",
+    kind: "log",
+    maxAgeDays: 7,
+    duplicateWindowMs: 120_000,
+  },
+} as const satisfies Record<string, Stream>;
+
+export function dispatchSubject(channel: Channel, lane: Lane): string {
+  return `belfry.dispatch.${enumName(ChannelSchema, channel)}.${enumName(LaneSchema, lane)}`;
+}
+
+export function deliverySubject(application: string, channel: Channel): string {
+  return `belfry.delivery.${application}.${enumName(ChannelSchema, channel)}`;
+}

@@ -1,0 +1,6 @@
+/** The time of day, in Unix milliseconds. Tests pass one that they can move. */
+export interface Clock {
+  now(): number;
+}
+
+export const systemClock: Clock = { now: () => Date.now() };

@@ -1,0 +1,152 @@
+import { BelfryError, Code } from "@belfry/contracts";
+import type {
+  DescMessage,
+  DescMethod,
+  DescService,
+  Message,
+  MessageInitShape,
+  MessageShape,
+} from "@bufbuild/protobuf";
+import { credentials, Client as GrpcClient, Metadata, type ServiceError } from "@grpc/grpc-js";
+import type { Host } from "../service.ts";
+import { channelOptions, DEFAULT_DEADLINE_MS, decoder, encoder, pathOf } from "./wire.ts";
+
+export interface CallOptions {
+  /** The whole `Authorization` value. */
+  authorization?: string;
+  timeoutMs?: number;
+  signal?: AbortSignal;
+}
+
+export type Client<Service extends DescService> = {
+  [Name in keyof Service["method"]]: Service["method"][Name] extends {
+    methodKind: infer Kind;
+    input: infer Input extends DescMessage;
+    output: infer Output extends DescMessage;
+  }
+    ? (
+        request: MessageInitShape<Input>,
+        options?: CallOptions,
+      ) => Kind extends "unary" ? Promise<MessageShape<Output>> : AsyncIterable<MessageShape<Output>>
+    : never;
+};
+
+/** A connection that calls any RPC by its descriptor. Calls are spread over all addresses of the host name. */
+export class Connection {
+  readonly #client: GrpcClient;
+
+  constructor(
+    address: string,
+    private readonly toError: (error: ServiceError, method: DescMethod) => BelfryError = relayError,
+  ) {
+    this.#client = new GrpcClient(address, credentials.createInsecure(), {
+      ...channelOptions,
+      "grpc.service_config": JSON.stringify({ loadBalancingConfig: [{ round_robin: {} }] }),
+      "grpc.initial_reconnect_backoff_ms": 100,
+      "grpc.max_reconnect_backoff_ms": 1000,
+      "grpc.keepalive_time_ms": 30_000,
+      // Keys travel on these calls, so a proxy named in the environment must not see them.
+      "grpc.enable_http_proxy": 0,
+    });
+  }
+
+  call(method: DescMethod, request: object, options: CallOptions): Promise<Message> {
+    return new Promise((resolve, reject) => {
+      const cancel = (): void => call.cancel();
+      const call = this.#client.makeUnaryRequest(
+        pathOf(method),
+        encoder(method.input),
+        decoder(method.output),
+        request,
+        metadataOf(options),
+        { deadline: Date.now() + (options.timeoutMs ?? DEFAULT_DEADLINE_MS) },
+        (error, response) => {
+          options.signal?.removeEventListener("abort", cancel);
+          if (error) reject(this.toError(error, method));
+          else resolve(response as Message);
+        },
+      );
+      options.signal?.addEventListener("abort", cancel);
+    });
+  }
+
+  async *stream(method: DescMethod, request: object, options: CallOptions): AsyncIterable<Message> {
+    const call = this.#client.makeServerStreamRequest(
+      pathOf(method),
+      encoder(method.input),
+      decoder(method.output),
+      request,
+      metadataOf(options),
+      { deadline: Date.now() + (options.timeoutMs ?? Number.POSITIVE_INFINITY) },
+    );
+    const cancel = (): void => call.cancel();
+    // Cancelling raises one more error, after the loop below has stopped listening.
+    call.on("error", () => {});
+    options.signal?.addEventListener("abort", cancel);
+    try {
+      yield* call;
+    } catch (error) {
+      throw this.toError(error as ServiceError, method);
+    } finally {
+      options.signal?.removeEventListener("abort", cancel);
+      cancel();
+    }
+  }
+
+  client<Service extends DescService>(service: Service, defaults: CallOptions = {}): Client<Service> {
+    const calls = service.methods.map((method) => [
+      method.localName,
+      (request: object, options?: CallOptions) =>
+        this[method.methodKind === "unary" ? "call" : "stream"](method, request, { ...defaults, ...options }),
+    ]);
+    return Object.fromEntries(calls);
+  }
+
+  close(): void {
+    this.#client.close();
+  }
+}
+
+/** A client with which one service calls another. */
+export function connectService<Service extends DescService>(
+  host: Host,
+  service: Service,
+  address: string,
+  serviceToken: string,
+): Client<Service> {
+  const connection = new Connection(address, (error, method) =>
+    // Passed on as it is, this would tell our own caller that their key is wrong.
+    (error.code as number) === Code.Unauthenticated
+      ? new BelfryError(Code.Unavailable, "the services' BELFRY_SERVICE_TOKEN settings differ")
+      : relayError(error, method),
+  );
+  host.onStop(() => connection.close());
+  return connection.client(service, { authorization: `Bearer ${serviceToken}` });
+}
+
+/** Set on every error that a handler gives, which tells it from a fault of the connection. */
+export const ANSWERED = "belfry-answered";
+
+function relayError(error: ServiceError, method: DescMethod): BelfryError {
+  const code: number = error.code;
+  const lost = error.metadata.get(ANSWERED).length === 0;
+  if (lost && code === Code.DeadlineExceeded) {
+    return new BelfryError(code, `${method.name} did not finish in time`, { cause: error });
+  }
+  if (lost && code !== Code.Canceled && code !== Code.ResourceExhausted) {
+    return new BelfryError(Code.Unavailable, `${method.parent.name} is unavailable; try again`, {
+      cause: error,
+    });
+  }
+  return new BelfryError(code, error.details);
+}
+
+function metadataOf({ authorization }: CallOptions): Metadata {
+  const metadata = new Metadata();
+  if (authorization === undefined) return metadata;
+  if (!/^[\x20-\x7e]{0,300}$/.test(authorization)) {
+    throw new BelfryError(Code.Unauthenticated, "the API key is unknown or revoked");
+  }
+  metadata.set("authorization", authorization);
+  return metadata;
+}

@@ -1,0 +1,42 @@
+import { accessOf } from "@belfry/contracts";
+import type { DescMessage, DescService, Message, MessageInitShape, MessageShape } from "@bufbuild/protobuf";
+import type { Authenticator } from "../auth/authenticator.ts";
+import type { Caller } from "../auth/caller.ts";
+import type { Call, Route } from "./server.ts";
+
+export interface Context extends Omit<Call, "authorization"> {
+  caller: Caller;
+}
+
+export type Handlers<Service extends DescService> = {
+  [Name in keyof Service["method"]]: Service["method"][Name] extends {
+    methodKind: infer Kind;
+    input: infer Input extends DescMessage;
+    output: infer Output extends DescMessage;
+  }
+    ? (
+        request: MessageShape<Input>,
+        context: Context,
+      ) => Kind extends "unary" ? Promise<MessageInitShape<Output>> : AsyncIterable<MessageInitShape<Output>>
+    : never;
+};
+
+/** Makes the routes of a service. A handler runs only for callers whom its RPC's access rule admits. */
+export function implement<Service extends DescService>(
+  service: Service,
+  authenticate: Authenticator,
+  handlers: Handlers<Service>,
+): Route[] {
+  return service.methods.map((method) => {
+    const access = accessOf(method);
+    const handler = handlers[method.localName] as (request: Message, context: Context) => object;
+    return {
+      method,
+      async handle(request, { authorization, timeoutMs, signal }) {
+        const caller = await authenticate(authorization);
+        caller.admit(access);
+        return handler(request, { caller, timeoutMs, signal });
+      },
+    };
+  });
+}

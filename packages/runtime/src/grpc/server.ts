@@ -1,0 +1,153 @@
+import { once } from "node:events";
+import { BelfryError, Code, invalid, isRefusal, messageOf } from "@belfry/contracts";
+import type { DescMethod, Message } from "@bufbuild/protobuf";
+import {
+  Metadata,
+  Server,
+  ServerCredentials,
+  type ServerUnaryCall,
+  type ServerWritableStream,
+  type StatusObject,
+  type sendUnaryData,
+} from "@grpc/grpc-js";
+import { Histogram } from "prom-client";
+import { storeFault } from "../mongo.ts";
+import { cannotListen } from "../probes.ts";
+import type { Host } from "../service.ts";
+import { ANSWERED } from "./client.ts";
+import { channelOptions, DEFAULT_DEADLINE_MS, decoder, encoder, pathOf } from "./wire.ts";
+
+/** What a route knows of its call besides the request. */
+export interface Call {
+  authorization: string | undefined;
+  /** The time left until the deadline. Undefined for a stream without one. */
+  timeoutMs: number | undefined;
+  /** Fires when the caller has gone or the deadline has passed. */
+  signal: AbortSignal;
+}
+
+/** Answers one RPC, with a message or a stream of them as its kind demands. */
+export interface Route {
+  method: DescMethod;
+  handle(request: Message, call: Call): Promise<object | AsyncIterable<object>>;
+}
+
+/** How long calls under way may take to finish when the service stops. */
+const DRAIN_MS = 10_000;
+
+/** A status travels in a header, whose size is limited. */
+const MAX_STATUS_LENGTH = 700;
+
+/** What a caller is told of an error. Faults are logged here, and only their kind is passed on. */
+export function publicError(host: Host, error: unknown): BelfryError {
+  const known =
+    error instanceof BelfryError
+      ? error
+      : (storeFault(error) ?? new BelfryError(Code.Internal, "internal error", { cause: error }));
+  if (!isRefusal(known) && known.code !== Code.Canceled) {
+    host.log[known.code === Code.Internal ? "error" : "warn"]({ err: known }, "a call failed");
+  }
+  return known;
+}
+
+/** Serves routes over gRPC until the service stops. */
+export async function serveGrpc(host: Host, port: number, routes: Route[]): Promise<void> {
+  const durations = new Histogram({
+    name: "belfry_rpc_duration_seconds",
+    help: "Time taken to answer an RPC.",
+    labelNames: ["method", "code"],
+    registers: [host.metrics],
+  });
+
+  /** Runs one call to its end and gives the status of a failure. */
+  async function run(
+    { method, handle }: Route,
+    call: ServerUnaryCall<Buffer, object>,
+    respond: (response: object, signal: AbortSignal) => unknown,
+  ): Promise<StatusObject | undefined> {
+    const endTimer = durations.startTimer({ method: method.name });
+    const ended = new AbortController();
+    call.once("cancelled", () => ended.abort(null));
+    try {
+      const authorization = call.metadata.get("authorization")[0]?.toString();
+      const context = { authorization, timeoutMs: timeLeft(method, call), signal: ended.signal };
+      await respond(
+        await withDeadline(handle(decodeRequest(method, call.request), context), context),
+        ended.signal,
+      );
+      endTimer({ code: "Ok" });
+      return undefined;
+    } catch (error) {
+      const known = ended.signal.aborted
+        ? new BelfryError(Code.Canceled, "cancelled")
+        : publicError(host, error);
+      endTimer({ code: Code[known.code] });
+      return statusOf(known);
+    }
+  }
+
+  const server = new Server(channelOptions);
+  for (const route of routes) {
+    const unary = async (
+      call: ServerUnaryCall<Buffer, object>,
+      reply: sendUnaryData<object>,
+    ): Promise<void> => {
+      const failure = await run(route, call, (response) => reply(null, response));
+      if (failure) reply(failure);
+    };
+    const streaming = async (call: ServerWritableStream<Buffer, object>): Promise<void> => {
+      const failure = await run(route, call, async (responses, signal) => {
+        for await (const response of responses as AsyncIterable<object>) {
+          if (!call.write(response)) await once(call, "drain", { signal });
+        }
+      });
+      if (failure) call.emit("error", failure);
+      else call.end();
+    };
+    const { method } = route;
+    const [handler, kind] = method.methodKind === "unary" ? [unary, "unary"] : [streaming, "serverStream"];
+    server.register<Buffer, object>(pathOf(method), handler, encoder(method.output), (bytes) => bytes, kind);
+  }
+
+  const address = host.bindAddress.includes(":") ? `[${host.bindAddress}]` : host.bindAddress;
+  await new Promise<void>((resolve, reject) => {
+    server.bindAsync(`${address}:${port}`, ServerCredentials.createInsecure(), (error) =>
+      error ? reject(cannotListen(host, port, "BELFRY_GRPC_PORT", error)) : resolve(),
+    );
+  });
+  host.onStop(async () => {
+    const timer = setTimeout(() => server.forceShutdown(), DRAIN_MS);
+    await new Promise((resolve) => server.tryShutdown(resolve));
+    clearTimeout(timer);
+  });
+}
+
+function decodeRequest(method: DescMethod, bytes: Buffer): Message {
+  try {
+    return decoder(method.input)(bytes);
+  } catch (error) {
+    throw invalid(`the request is not a valid ${method.input.name}: ${messageOf(error)}`);
+  }
+}
+
+function timeLeft(method: DescMethod, call: ServerUnaryCall<Buffer, object>): number | undefined {
+  const left = Number(call.getDeadline()) - Date.now();
+  if (Number.isFinite(left)) return Math.min(Math.max(left, 1), 2 ** 31 - 1);
+  return method.methodKind === "unary" ? DEFAULT_DEADLINE_MS : undefined;
+}
+
+function withDeadline<T>(work: Promise<T>, { timeoutMs }: Call): Promise<T> {
+  if (timeoutMs === undefined) return work;
+  return new Promise((resolve, reject) => {
+    const expire = (): void =>
+      reject(new BelfryError(Code.DeadlineExceeded, "the call did not finish in time"));
+    const timer = setTimeout(expire, timeoutMs);
+    work.then(resolve, reject).finally(() => clearTimeout(timer));
+  });
+}
+
+function statusOf({ code, message }: BelfryError): StatusObject {
+  const metadata = new Metadata();
+  metadata.set(ANSWERED, "1");
+  return { code: code as number, details: message.slice(0, MAX_STATUS_LENGTH).toWellFormed(), metadata };
+}
