@@ -1,0 +1,89 @@
+import { checkCount, enumName, invalid, quote } from "@belfry/contracts";
+import { type Comparison, Operator, OperatorSchema } from "@belfry/contracts/audience/v1/expression";
+import { type Tag, TagType, TagTypeSchema } from "@belfry/contracts/registry/v1/tag";
+import {
+  BUILT_IN,
+  type Comparable,
+  comparableOf,
+  parseDecimal,
+  parseOffset,
+  readTagValue,
+} from "@belfry/devices";
+import { MAX_LIST_VALUES } from "../limits.ts";
+import { compareDates } from "./dates.ts";
+import type { Query } from "./query.ts";
+
+const { EQ, NOTEQ, LTE, GTE, IN, NOTIN, BETWEEN, ANY, NOTSET, MATCH } = Operator;
+
+const EQUALITY = [EQ, NOTEQ, IN, NOTIN, ANY, NOTSET];
+const ORDER = [...EQUALITY, LTE, GTE, BETWEEN];
+
+const OPERATORS: Record<TagType, Operator[]> = {
+  [TagType.UNSPECIFIED]: [],
+  [TagType.INTEGER]: ORDER,
+  [TagType.PRICE]: ORDER,
+  [TagType.VERSION]: ORDER,
+  [TagType.DATE]: [...ORDER, MATCH],
+  [TagType.STRING]: EQUALITY,
+  [TagType.LIST]: [EQ, IN, NOTIN, ANY, NOTSET],
+  [TagType.BOOLEAN]: [EQ, NOTEQ, ANY, NOTSET],
+};
+
+/** The query for a comparison of a tag's value, relative to the bag that holds the tag. */
+export function compareTag(tag: Tag, comparison: Comparison, now: number): Query {
+  checkComparison(tag, comparison);
+  const path = `tags.${tag.id}`;
+  const { operator } = comparison;
+  if (operator === ANY || operator === NOTSET) return { [path]: { $exists: operator === ANY } };
+  if (tag.type === TagType.DATE) return compareDates(path, comparison, now);
+
+  const values = comparison.values.map((text) => readOperand(tag, text));
+  const [first, second] = values;
+  switch (operator) {
+    case LTE:
+      return { [path]: { $lte: first } };
+    case GTE:
+      return { [path]: { $gte: first } };
+    case BETWEEN:
+      if (sortKey(first) > sortKey(second)) throw invalid("the minimum of between is above its maximum");
+      return { [path]: { $gte: first, $lte: second } };
+    case NOTEQ:
+    case NOTIN:
+      return { [path]: { $exists: true, $nin: values } };
+    default:
+      return { [path]: { $in: values } };
+  }
+}
+
+function checkComparison(tag: Tag, { operator, values, daysAgo }: Comparison): void {
+  const nameOf = (value: Operator): string => enumName(OperatorSchema, value);
+  const kind = `${quote(tag.name)} is a tag of type ${enumName(TagTypeSchema, tag.type)}`;
+  if (!OPERATORS[tag.type].includes(operator)) {
+    throw invalid(
+      `${kind}, which has no ${nameOf(operator)}; it has ${OPERATORS[tag.type].map(nameOf).join(", ")}`,
+    );
+  }
+  if (daysAgo && tag.type !== TagType.DATE) throw invalid(`${kind}; only dates have daysago`);
+  if (daysAgo && [ANY, NOTSET, MATCH].includes(operator)) throw invalid(`daysago has no ${nameOf(operator)}`);
+
+  checkCount("the list", values, MAX_LIST_VALUES);
+  if (operator === IN || operator === NOTIN || (operator === EQ && tag.type === TagType.LIST)) {
+    if (values.length === 0) throw invalid(`${nameOf(operator)} takes at least one value`);
+    return;
+  }
+  const count = operator === BETWEEN ? 2 : operator === ANY || operator === NOTSET ? 0 : 1;
+  if (values.length !== count) {
+    const wanted = ["no value", "one value", "two values"][count];
+    throw invalid(`${nameOf(operator)} takes ${wanted}, not ${values.length}`);
+  }
+}
+
+function readOperand(tag: Tag, text: string): Comparable {
+  const type = tag.type === TagType.LIST ? TagType.STRING : tag.type;
+  const offset = tag.id === BUILT_IN.timezone.id ? parseOffset(text) : undefined;
+  return comparableOf(type, readTagValue(type, offset ?? text));
+}
+
+function sortKey(value: Comparable | undefined): bigint | number | string {
+  return typeof value === "number" || typeof value === "string" ? value : (parseDecimal(String(value)) ?? 0n);
+}

@@ -1,0 +1,68 @@
+import { invalid, quote } from "@belfry/contracts";
+import type {
+  ApplicationCondition,
+  Expression,
+  TagCondition,
+} from "@belfry/contracts/audience/v1/expression";
+import { type Tag, TagScope } from "@belfry/contracts/registry/v1/tag";
+import { checkAt } from "../errors.ts";
+import { compareTag } from "./comparison.ts";
+import { and, type Query } from "./query.ts";
+
+export interface Scope {
+  /** By name, as the resolved tree spells it. */
+  tags: ReadonlyMap<string, Tag>;
+  /** The application whose recipients are sought. The query runs only on devices that have it. */
+  application: string;
+  /** The application that the request named, or "". */
+  requestApplication: string;
+  now: number;
+}
+
+export interface CompiledCondition {
+  /** Whether it holds for a device. */
+  holds: Query;
+  /** How it takes part in choosing installations: as `A` does, as `AT` does, or not at all. */
+  kind: "installs" | "names" | "plain";
+  /** Whether the installation that it chooses is the one in the scope's application. */
+  here: boolean;
+}
+
+export function compileCondition({ node, position }: Expression, scope: Scope): CompiledCondition {
+  return checkAt(position, () => {
+    switch (node.case) {
+      case "application":
+        return compileApplication(node.value, scope);
+      case "tag":
+        return compileTag(node.value, scope);
+      default:
+        throw invalid("a condition is empty");
+    }
+  });
+}
+
+function compileApplication(
+  { code, platforms, hasAddress }: ApplicationCondition,
+  scope: Scope,
+): CompiledCondition {
+  const holds = and(
+    someInstallation(code, hasAddress === undefined || { address: { $exists: hasAddress } }, scope),
+    platforms.length === 0 || { platform: { $in: platforms } },
+  );
+  return { holds, kind: "installs", here: code === scope.application };
+}
+
+function compileTag({ name, comparison }: TagCondition, scope: Scope): CompiledCondition {
+  const tag = scope.tags.get(name);
+  if (tag === undefined || comparison === undefined) throw invalid(`tag ${quote(name)} needs a comparison`);
+  const test = compareTag(tag, comparison, scope.now);
+  const holds =
+    tag.scope === TagScope.SHARED ? test : someInstallation(scope.requestApplication, test, scope);
+  return { holds, kind: "plain", here: false };
+}
+
+/** Holds if the device's installation in an application, or with "" any of them, passes a test. */
+function someInstallation(application: string, test: Query, scope: Scope): Query {
+  if (test === true) return application === scope.application || { "installations.application": application };
+  return test && { installations: { $elemMatch: application ? { application, ...test } : test } };
+}

@@ -1,0 +1,68 @@
+import { invalid, quote } from "@belfry/contracts";
+import { type Comparison, Operator } from "@belfry/contracts/audience/v1/expression";
+import { TagType } from "@belfry/contracts/registry/v1/tag";
+import { DAY_MS, FIRST_INSTANT, LAST_INSTANT, parseDate, readTagValue } from "@belfry/devices";
+import { and, not, or, type Query } from "./query.ts";
+
+/** From one instant to another, both included. */
+export type Span = readonly [from: number, to: number];
+
+/** The instants that pass a comparison: those inside the spans, or with `outside`, all others. */
+export interface Spans {
+  spans: Span[];
+  outside: boolean;
+}
+
+/** Some clients count days without saying `daysago`: `7`, or `"180 days ago"`. */
+const DAY_COUNT = /^(-?\d{1,6})(?: days? ago)?$/i;
+
+/** The query for a comparison of a date that is stored as ISO text. */
+export function compareDates(path: string, comparison: Comparison, now: number): Query {
+  if (comparison.operator === Operator.MATCH) {
+    return { [path]: { $regex: `^....-${monthAndDay(comparison.values[0] ?? "")}` } };
+  }
+  const iso = (time: number): string =>
+    new Date(Math.min(Math.max(time, FIRST_INSTANT - 1), LAST_INSTANT)).toISOString();
+  const { spans, outside } = spansOf(comparison, now);
+  const inside = or(...spans.map(([from, to]) => ({ [path]: { $gte: iso(from), $lte: iso(to) } })));
+  return outside ? and({ [path]: { $exists: true } }, not(inside)) : inside;
+}
+
+export function spansOf({ operator, values, daysAgo }: Comparison, now: number): Spans {
+  const countsDays = daysAgo || values.every((value) => DAY_COUNT.test(value));
+  const spans = values.map((value) => (countsDays ? dayAgo(value, now) : dateSpan(value)));
+  const inside = (from: number, to: number): Spans => ({ spans: [[from, to]], outside: false });
+  // More days ago is earlier, so counting days reverses the order.
+  const [first = [0, 0], second = [0, 0]] = countsDays ? spans.toReversed() : spans;
+
+  if (operator === Operator.BETWEEN) {
+    if (first[0] > second[1]) throw invalid("the minimum of between is above its maximum");
+    return inside(first[0], second[1]);
+  }
+  if (operator === Operator.LTE || operator === Operator.GTE) {
+    return (operator === Operator.LTE) === countsDays
+      ? inside(first[0], LAST_INSTANT)
+      : inside(FIRST_INSTANT, first[1]);
+  }
+  return { spans, outside: operator === Operator.NOTEQ || operator === Operator.NOTIN };
+}
+
+function dayAgo(text: string, now: number): Span {
+  const days = DAY_COUNT.exec(text)?.[1];
+  if (days === undefined) throw invalid(`${quote(text)} is not a number of days`);
+  const start = (Math.floor(now / DAY_MS) - Number(days)) * DAY_MS;
+  return [start, start + DAY_MS - 1];
+}
+
+function dateSpan(text: string): Span {
+  const time = Date.parse(String(readTagValue(TagType.DATE, text)));
+  return [time, parseDate(text)?.hasTime === false ? time + DAY_MS - 1 : time];
+}
+
+/** Takes `12-20`, or a whole date whose year is ignored. */
+function monthAndDay(text: string): string {
+  // 2000 was a leap year, so that 02-29 passes.
+  const date = parseDate(`2000-${text}`) ?? parseDate(text);
+  if (date === undefined) throw invalid(`${quote(text)} is not a month and day such as 12-20`);
+  return new Date(date.time).toISOString().slice(5, 10);
+}

@@ -1,0 +1,110 @@
+import { didYouMean, enumNames, findEnum, quote } from "@belfry/contracts";
+import {
+  type ComparisonSchema,
+  type Expression,
+  type ExpressionSchema,
+  Operator,
+  OperatorSchema,
+} from "@belfry/contracts/audience/v1/expression";
+import { type Platform, PlatformSchema } from "@belfry/contracts/common/v1/platform";
+import type { MessageInitShape } from "@bufbuild/protobuf";
+import { errorAt } from "../errors.ts";
+import { MAX_LIST_VALUES } from "../limits.ts";
+import type { Scanner, Token } from "../scanner.ts";
+import { condition } from "../tree.ts";
+
+type Node = MessageInitShape<typeof ExpressionSchema>["node"];
+
+/** Each reads what stands between the brackets of its condition. */
+const CONDITIONS = new Map<string, (scanner: Scanner) => Node>([
+  ["A", (scanner) => ({ case: "application", value: installations(scanner, "an application code") })],
+  ["T", (scanner) => ({ case: "tag", value: tagTest(scanner) })],
+]);
+
+export function parseCondition(scanner: Scanner): Expression {
+  const start = scanner.current;
+  const names = [...CONDITIONS.keys()];
+  const read = CONDITIONS.get(names.find((name) => scanner.sees(name.toLowerCase())) ?? "");
+  if (read === undefined) {
+    const hint = start.kind === "word" ? didYouMean(start.text, names) : "";
+    throw scanner.unexpected(`a condition (${names.join(", ")}) or "("`, hint);
+  }
+  scanner.next();
+  scanner.expect("(");
+  const node = read(scanner);
+  scanner.expect(")");
+  return condition(node, start);
+}
+
+const ADDRESS_QUALIFIERS = ["with_tokens", "without_tokens"];
+
+/** `"code", ["ios", "android"], [with_tokens]`, where both lists are optional. */
+function installations(
+  scanner: Scanner,
+  expected: string,
+): { code: string; platforms: Platform[]; hasAddress?: boolean } {
+  const code = text(scanner, expected);
+  const platforms: Platform[] = [];
+  const qualifiers = new Set<string>();
+  while (scanner.accept(",")) {
+    for (const token of values(scanner)) {
+      const name = token.text.toLowerCase();
+      const platform = findEnum(PlatformSchema, name);
+      if (ADDRESS_QUALIFIERS.includes(name)) qualifiers.add(name);
+      else if (platform) platforms.push(platform);
+      else {
+        const hint = didYouMean(name, [...enumNames(PlatformSchema), ...ADDRESS_QUALIFIERS]);
+        throw errorAt(token, `${quote(token.text)} is not a platform, with_tokens or without_tokens${hint}`);
+      }
+    }
+  }
+  return { code, platforms, hasAddress: qualifiers.size === 1 ? qualifiers.has("with_tokens") : undefined };
+}
+
+/** `"name", operator, operands`. */
+function tagTest(scanner: Scanner): { name: string; comparison: MessageInitShape<typeof ComparisonSchema> } {
+  const name = text(scanner, "a tag's name");
+  scanner.expect(",");
+  return { name, comparison: comparison(scanner) };
+}
+
+/** `[daysago] operator [operands]`. Commas between the parts are optional. */
+function comparison(scanner: Scanner): MessageInitShape<typeof ComparisonSchema> {
+  const daysAgo = scanner.accept("daysago");
+  if (daysAgo) scanner.accept(",");
+  const names = enumNames(OperatorSchema);
+  const word = scanner.current.text.toLowerCase();
+  const operator = names.includes(word) ? findEnum(OperatorSchema, word) : undefined;
+  if (operator === undefined) {
+    throw scanner.unexpected(`an operator (${names.join(", ")})`, didYouMean(word, [...names, "daysago"]));
+  }
+  scanner.next();
+  if (operator === Operator.ANY || operator === Operator.NOTSET) return { operator, daysAgo };
+  scanner.accept(",");
+  return { operator, daysAgo, values: values(scanner).map((token) => token.text) };
+}
+
+function text(scanner: Scanner, expected: string): string {
+  if (scanner.current.kind !== "string") throw scanner.unexpected(`${expected} in quotes`);
+  return scanner.next().text;
+}
+
+/** One value, or a list of them in square brackets. */
+function values(scanner: Scanner): Token[] {
+  if (!scanner.accept("[")) return [value(scanner)];
+  const list: Token[] = [];
+  do {
+    if (list.length === MAX_LIST_VALUES) {
+      throw errorAt(scanner.current, `a list has more than ${MAX_LIST_VALUES} values`);
+    }
+    list.push(value(scanner));
+  } while (scanner.accept(","));
+  scanner.expect("]", '"," or "]"');
+  return list;
+}
+
+function value(scanner: Scanner): Token {
+  const { kind } = scanner.current;
+  if (kind !== "string" && kind !== "word") throw scanner.unexpected("a value");
+  return scanner.next();
+}

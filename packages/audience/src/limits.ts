@@ -1,0 +1,7 @@
+export const MAX_TEXT_BYTES = 256 * 1024;
+export const MAX_CONDITIONS = 2000;
+export const MAX_BRACKET_DEPTH = 1000;
+export const MAX_LIST_VALUES = 10_000;
+
+/** Levels of different operations inside each other. More would not fit MongoDB's limit, or protobuf's. */
+export const MAX_TREE_DEPTH = 40;

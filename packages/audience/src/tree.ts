@@ -1,0 +1,64 @@
+import { invalid } from "@belfry/contracts";
+import { type Expression, ExpressionSchema } from "@belfry/contracts/audience/v1/expression";
+import { create, type MessageInitShape } from "@bufbuild/protobuf";
+import { errorAt, type Place } from "./errors.ts";
+import { MAX_CONDITIONS, MAX_TREE_DEPTH } from "./limits.ts";
+
+export type Operation = "union" | "intersection" | "difference";
+
+export function condition(
+  node: MessageInitShape<typeof ExpressionSchema>["node"],
+  place?: Place,
+): Expression {
+  return create(ExpressionSchema, { node, position: place && { line: place.line, column: place.column } });
+}
+
+export function operandsOf({ node }: Expression): Expression[] | undefined {
+  return node.case === "union" || node.case === "intersection" || node.case === "difference"
+    ? node.value.operands
+    : undefined;
+}
+
+/** Joins operands, flattening as it goes: `((a + b) + c)` becomes one union, however it was bracketed. */
+export function join(operation: Operation, operands: Expression[]): Expression {
+  const flat = operands.flatMap((operand, index) =>
+    operand.node.case === operation && (operation !== "difference" || index === 0)
+      ? (operandsOf(operand) ?? [])
+      : [operand],
+  );
+  const [only] = flat;
+  if (only === undefined) throw invalid(`${operation} needs at least one operand`);
+  return flat.length === 1 ? only : condition({ case: operation, value: { operands: flat } });
+}
+
+/** Flattens a tree, replaces each condition by what `replace` gives for it, and holds the result to the limits. */
+export function rewrite(tree: Expression, replace: (condition: Expression) => Expression): Expression {
+  function visit(expression: Expression): Expression {
+    const operands = operandsOf(expression);
+    if (operands !== undefined) return join(expression.node.case as Operation, operands.map(visit));
+    if (expression.node.case === undefined) throw errorAt(expression.position, "a condition is empty");
+    return replace(expression);
+  }
+  return checkSize(visit(tree));
+}
+
+export function checkSize(tree: Expression): Expression {
+  let conditions = 0;
+  function visit(expression: Expression, depth: number): void {
+    if (depth > MAX_TREE_DEPTH) {
+      throw invalid(
+        `the expression nests different operations more than ${MAX_TREE_DEPTH} deep; ` +
+          "note that each change between + and * adds a level",
+      );
+    }
+    const operands = operandsOf(expression);
+    if (operands === undefined && ++conditions > MAX_CONDITIONS) throw tooManyConditions();
+    for (const operand of operands ?? []) visit(operand, depth + 1);
+  }
+  visit(tree, 0);
+  return tree;
+}
+
+export function tooManyConditions(): Error {
+  return invalid(`the expression has more than ${MAX_CONDITIONS} conditions`);
+}

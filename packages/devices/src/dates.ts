@@ -1,0 +1,26 @@
+export const DAY_MS = 86_400_000;
+
+/** Years 0001 to 9999, within which ISO text sorts as time does. */
+export const FIRST_INSTANT = Date.parse("0001-01-01T00:00:00.000Z");
+export const LAST_INSTANT = Date.parse("9999-12-31T23:59:59.999Z");
+
+const DATE =
+  /^(\d{4}-\d\d-\d\d)(?:[ T](\d\d:\d\d)(?:(:\d\d)(?:[.,](\d{1,9}))?)? ?(Z|UTC|[+-]\d\d:?\d\d)?)?$/i;
+
+export interface ParsedDate {
+  time: number;
+  /** False for a bare day, which as an operand means that whole day. */
+  hasTime: boolean;
+}
+
+/** Reads `2026-03-05`, `2026-03-05 22:11` or RFC 3339. Without an offset it is UTC. */
+export function parseDate(text: string): ParsedDate | undefined {
+  const [, day, minutes, seconds = ":00", fraction = "", zone = "Z"] = DATE.exec(text.trim()) ?? [];
+  // Date.parse would turn the 30th of February into March.
+  if (day === undefined || new Date(`${day}T00:00Z`).getUTCDate() !== Number(day.slice(8))) return undefined;
+  const offset = /^[+-]/.test(zone) ? `${zone.slice(0, 3)}:${zone.slice(-2)}` : "Z";
+  const time = Date.parse(
+    `${day}T${minutes ?? "00:00"}${seconds}.${fraction.padEnd(3, "0").slice(0, 3)}${offset}`,
+  );
+  return time >= FIRST_INSTANT && time <= LAST_INSTANT ? { time, hasTime: minutes !== undefined } : undefined;
+}

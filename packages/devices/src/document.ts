@@ -1,0 +1,61 @@
+import type { Platform } from "@belfry/contracts/common/v1/platform";
+import type { Collection, Db, Decimal128, IndexDescription, ObjectId } from "mongodb";
+
+/** A tag's value in the form that queries compare; see `tag-types.ts`. */
+export type Comparable = number | string | boolean | Decimal128 | string[];
+
+/** Tag values by tag id. Names never become field names, so every name is safe. */
+export interface TagBag {
+  tags: Record<string, Comparable>;
+  /** The value as it was given, where that differs from its comparable form. Not indexed. */
+  spellings?: Record<string, string | string[]>;
+}
+
+/** A device with all its installations, so that one query can test an audience and one write is atomic. */
+export interface DeviceDocument extends TagBag {
+  /** Ascending, which makes paging cheap. */
+  _id: ObjectId;
+  /** Goes up with every write, which is a compare-and-set on it. */
+  revision: number;
+  hwid: string;
+  platform: Platform;
+  /** An IANA name, or an offset such as `+05:45`. */
+  timeZone?: string;
+  installations: InstallationDocument[];
+  /** A digest of each application and address. Its unique index gives an address one owner. */
+  addressKeys?: string[];
+}
+
+export interface InstallationDocument extends TagBag {
+  application: string;
+  userId?: string;
+  address?: AddressDocument;
+  retireReason?: string;
+}
+
+export interface AddressDocument {
+  value: string;
+  /** Differs for every registration, so that news about an earlier one can be told apart. */
+  registerTime: Date;
+}
+
+export function deviceCollection(db: Db): Collection<DeviceDocument> {
+  return db.collection("devices");
+}
+
+/** The order in which an application's recipients are paged. */
+export const PAGING_INDEX = "paging";
+
+export const DEVICE_INDEXES: IndexDescription[] = [
+  { name: "hwid", key: { hwid: 1 }, unique: true },
+  { name: "address", key: { addressKeys: 1 }, unique: true, sparse: true },
+  { name: PAGING_INDEX, key: { "installations.application": 1, platform: 1, _id: 1 } },
+  { name: "tags", key: { "$**": 1 }, wildcardProjection: { tags: 1, "installations.tags": 1 } },
+];
+
+export function installationOf<Installation extends { application: string }>(
+  device: { installations: Installation[] },
+  application: string,
+): Installation | undefined {
+  return device.installations.find((installation) => installation.application === application);
+}

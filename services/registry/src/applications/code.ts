@@ -1,0 +1,13 @@
+import { randomBytes } from "node:crypto";
+import { isDuplicateKey } from "@belfry/runtime";
+
+/** Stores something under a new code like `AB12C-3DE45`, drawing again if the code is taken. */
+export async function withNewCode<T>(insert: (code: string) => Promise<T>): Promise<T> {
+  const hex = randomBytes(5).toString("hex").toUpperCase();
+  try {
+    return await insert(`${hex.slice(0, 5)}-${hex.slice(5)}`);
+  } catch (error) {
+    if (isDuplicateKey(error)) return withNewCode(insert);
+    throw error;
+  }
+}

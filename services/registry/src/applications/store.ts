@@ -1,0 +1,146 @@
+import { enumName, notFound } from "@belfry/contracts";
+import { type Channel, ChannelSchema } from "@belfry/contracts/common/v1/channel";
+import {
+  type Credentials,
+  CredentialsSchema,
+  type Environment,
+} from "@belfry/contracts/registry/v1/application";
+import { Cache, type Clock, type Reach } from "@belfry/runtime";
+import { fromBinary, toBinary } from "@bufbuild/protobuf";
+import type { Collection, Db, UpdateFilter } from "mongodb";
+import { withNewCode } from "./code.ts";
+import type { Sealed, Vault } from "./vault.ts";
+
+export interface ApplicationDocument {
+  /** The application's code. */
+  _id: string;
+  name: string;
+  environment: Environment;
+  openDeviceApi: boolean;
+  createTime: Date;
+  /** By the channel's name. */
+  channels: Record<string, ChannelDocument>;
+}
+
+export interface ChannelDocument {
+  revision?: number;
+  credentials?: Sealed;
+  credentialsUpdateTime?: Date;
+  pause?: PauseDocument;
+}
+
+export interface PauseDocument {
+  reason: string;
+  detail: string;
+  startTime: Date;
+  retryTime?: Date;
+}
+
+/** Device calls are many, and may act on settings that are this old. */
+const CACHE_MS = 1000;
+
+const nameOf = (channel: Channel): string => enumName(ChannelSchema, channel);
+
+export class Applications {
+  readonly #collection: Collection<ApplicationDocument>;
+  readonly #recent: Cache<ApplicationDocument>;
+
+  constructor(
+    db: Db,
+    private readonly clock: Clock,
+    private readonly vault: Vault,
+  ) {
+    this.#collection = db.collection("applications");
+    this.#recent = new Cache(clock, CACHE_MS, (code) => this.get(code));
+  }
+
+  create(
+    fields: Pick<ApplicationDocument, "name" | "environment" | "openDeviceApi">,
+  ): Promise<ApplicationDocument> {
+    return withNewCode(async (_id) => {
+      const application = { _id, ...fields, createTime: new Date(this.clock.now()), channels: {} };
+      await this.#collection.insertOne(application);
+      return application;
+    });
+  }
+
+  async get(code: string): Promise<ApplicationDocument> {
+    const application = await this.#collection.findOne({ _id: code });
+    if (application === null) throw notFound("application", code);
+    return application;
+  }
+
+  getRecent(code: string): Promise<ApplicationDocument> {
+    return this.#recent.get(code);
+  }
+
+  list(reach: Reach, after: string, limit: number): Promise<ApplicationDocument[]> {
+    const _id = { $gt: after, $in: reach.allApplications ? undefined : reach.applications };
+    return this.#collection.find({ _id }, { sort: { _id: 1 }, limit }).toArray();
+  }
+
+  setCredentials(code: string, channel: Channel, credentials: Credentials): Promise<ApplicationDocument> {
+    const path = `channels.${nameOf(channel)}`;
+    const sealed = this.vault.seal(`${code}/${nameOf(channel)}`, toBinary(CredentialsSchema, credentials));
+    return this.#update(code, {
+      $set: {
+        [`${path}.credentials`]: sealed,
+        [`${path}.credentialsUpdateTime`]: new Date(this.clock.now()),
+      },
+      $inc: { [`${path}.revision`]: 1 },
+      $unset: { [`${path}.pause`]: "" },
+    });
+  }
+
+  credentialsOf(application: ApplicationDocument, channel: Channel): Credentials | undefined {
+    const sealed = application.channels[nameOf(channel)]?.credentials;
+    return (
+      sealed &&
+      fromBinary(CredentialsSchema, this.vault.open(`${application._id}/${nameOf(channel)}`, sealed))
+    );
+  }
+
+  /** Records a pause, unless one that lasts longer is there. It keeps the start time of one that it extends. */
+  async beginPause(
+    code: string,
+    channel: Channel,
+    revision: number,
+    { reason, detail, retryTime }: Omit<PauseDocument, "startTime">,
+  ): Promise<void> {
+    const path = `channels.${nameOf(channel)}`;
+    const pause = `${path}.pause`;
+    const shorter = retryTime && {
+      $or: [{ [pause]: { $exists: false } }, { [`${pause}.retryTime`]: { $lte: retryTime } }],
+    };
+    await this.#collection.updateOne(
+      { _id: code, [`${path}.revision`]: revision || null, ...shorter },
+      {
+        $set: { [`${pause}.reason`]: reason, [`${pause}.detail`]: detail, [`${pause}.retryTime`]: retryTime },
+        $min: { [`${pause}.startTime`]: new Date(this.clock.now()) },
+        ...(retryTime === undefined && { $unset: { [`${pause}.retryTime`]: "" } }),
+      },
+    );
+  }
+
+  /** Clears a pause whose retry time has passed. */
+  async endPause(code: string, channel: Channel, revision: number): Promise<void> {
+    const path = `channels.${nameOf(channel)}`;
+    await this.#collection.updateOne(
+      {
+        _id: code,
+        [`${path}.revision`]: revision,
+        [`${path}.pause.retryTime`]: { $lte: new Date(this.clock.now()) },
+      },
+      { $unset: { [`${path}.pause`]: "" } },
+    );
+  }
+
+  async #update(code: string, update: UpdateFilter<ApplicationDocument>): Promise<ApplicationDocument> {
+    const application = await this.#collection.findOneAndUpdate({ _id: code }, update, {
+      returnDocument: "after",
+    });
+    if (application === null) throw notFound("application", code);
+    this.#recent.forget(code);
+    return application;
+  }
+}

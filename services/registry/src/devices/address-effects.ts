@@ -1,0 +1,31 @@
+import {
+  AddressEffect,
+  DeliveryBatchSchema,
+  type DeliveryEvent,
+} from "@belfry/contracts/delivery/v1/delivery";
+import { type DeviceDocument, installationOf } from "@belfry/devices";
+import { type Bus, decodeBody, streams } from "@belfry/runtime";
+import { timestampMs } from "@bufbuild/protobuf/wkt";
+import type { Devices } from "./store.ts";
+
+/** Applies what delivery events say about addresses. */
+export function followAddressEffects(bus: Bus, devices: Devices): Promise<void> {
+  return bus.consume({ stream: streams.delivery, name: "registry" }, 8, async ({ data }) => {
+    const events = decodeBody(DeliveryBatchSchema, data).events.filter(({ addressEffect }) => addressEffect);
+    await Promise.all(
+      events.map((event) => devices.edit(event.hwid, (device) => applyEffect(device, event))),
+    );
+    return "done";
+  });
+}
+
+function applyEffect(device: DeviceDocument, event: DeliveryEvent): void {
+  const installation = installationOf(device, event.application);
+  const registered = event.addressRegisterTime && timestampMs(event.addressRegisterTime);
+  // The device has registered again since, so the news is not about the address that it has now.
+  if (installation?.address === undefined || Number(installation.address.registerTime) !== registered) return;
+  if (event.addressEffect === AddressEffect.RETIRE) {
+    delete installation.address;
+    installation.retireReason = event.reason;
+  }
+}

@@ -1,0 +1,28 @@
+import { hash } from "node:crypto";
+import type { DeviceDocument } from "@belfry/devices";
+
+/** 132 bits of a digest, which keeps the index small however long addresses are. */
+export function addressKey(application: string, address: string): string {
+  return hash("sha256", `${application} ${address}`, "base64url").slice(0, 22);
+}
+
+/** Brings the device's keys in line with its addresses. */
+export function indexAddresses(device: DeviceDocument): void {
+  const keys = device.installations.flatMap(({ application, address }) =>
+    address ? addressKey(application, address.value) : [],
+  );
+  // A sparse unique index skips a missing field, but not an empty list.
+  if (keys.length > 0) device.addressKeys = keys;
+  else delete device.addressKeys;
+}
+
+/** Takes away the addresses whose keys another device has claimed. */
+export function releaseAddresses(device: DeviceDocument, isClaimed: (key: string) => boolean): void {
+  for (const installation of device.installations) {
+    const { application, address } = installation;
+    if (address && isClaimed(addressKey(application, address.value))) {
+      delete installation.address;
+      installation.retireReason = "address_moved";
+    }
+  }
+}

@@ -1,0 +1,76 @@
+import { BelfryError, Code, checkRequired, enumName, invalid } from "@belfry/contracts";
+import { Platform, PlatformSchema } from "@belfry/contracts/common/v1/platform";
+import { TagOperation, TagScope } from "@belfry/contracts/registry/v1/tag";
+import {
+  BUILT_IN,
+  type DeviceDocument,
+  type InstallationDocument,
+  installationOf,
+  offsetAt,
+  parseTimeZone,
+  putTag,
+} from "@belfry/devices";
+import { applyChange, type Change, type Skipped, skip } from "../tags/changes.ts";
+
+export const MAX_ID_LENGTH = 256;
+
+export function checkHwid(hwid: string): string {
+  if (/\p{Cc}/u.test(checkRequired("hwid", hwid, MAX_ID_LENGTH)))
+    throw invalid("hwid holds a control character");
+  return hwid;
+}
+
+export function ensureInstallation(device: DeviceDocument, application: string): InstallationDocument {
+  const existing = installationOf(device, application);
+  if (existing !== undefined) return existing;
+  const installation = { application, tags: {} };
+  device.installations.push(installation);
+  return installation;
+}
+
+/** An address is good for one platform only, so one application may not change it under another's feet. */
+export function setPlatform(device: DeviceDocument, application: string, platform: Platform): void {
+  if (platform === Platform.UNSPECIFIED || platform === device.platform) return;
+  if (device.installations.some((other) => other.application !== application && other.address)) {
+    const known = enumName(PlatformSchema, device.platform);
+    throw new BelfryError(
+      Code.FailedPrecondition,
+      `another application has this hwid as a device on ${known}`,
+    );
+  }
+  device.platform = platform;
+  delete installationOf(device, application)?.address;
+}
+
+export function setAddress(installation: InstallationDocument, value: string, now: number): void {
+  const earlier = Number(installation.address?.registerTime ?? 0);
+  installation.address = { value, registerTime: new Date(Math.max(now, earlier + 1)) };
+  delete installation.retireReason;
+}
+
+/** `zone` is as `parseTimeZone` gives it. */
+export function setTimeZone(device: DeviceDocument, zone: string | undefined, now: number): void {
+  device.timeZone = zone;
+  putTag(device, BUILT_IN.timezone, zone === undefined ? undefined : offsetAt(zone, now));
+}
+
+/** Makes the changes that can be made, and returns the others. */
+export function changeTags(
+  device: DeviceDocument,
+  installation: InstallationDocument,
+  changes: Change[],
+  now: number,
+): Skipped[] {
+  return changes.flatMap((change) => {
+    const { tag, operation, value } = change;
+    try {
+      if (tag.id !== BUILT_IN.timezone.id)
+        applyChange(tag.scope === TagScope.SHARED ? device : installation, change);
+      else if (operation !== TagOperation.UNSPECIFIED) throw invalid("a time zone can only be set or unset");
+      else setTimeZone(device, value === null ? undefined : parseTimeZone(String(value)), now);
+      return [];
+    } catch (error) {
+      return skip(tag.name, error);
+    }
+  });
+}

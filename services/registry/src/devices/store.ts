@@ -1,0 +1,112 @@
+import { BelfryError, Code } from "@belfry/contracts";
+import { DEVICE_INDEXES, type DeviceDocument, deviceCollection } from "@belfry/devices";
+import type { Collection, Db } from "mongodb";
+import { releaseAddresses } from "./address-keys.ts";
+import { type Edit, writeEdits } from "./write-edits.ts";
+
+const MAX_EDITS_PER_WRITE = 1000;
+const WRITES_AT_ONCE = 2;
+
+/** Each conflict means that another write went through, so only a crowd on one device gets this far. */
+const MAX_TRIES = 100;
+
+interface Pending extends Edit {
+  tries: number;
+  resolve(result: unknown): void;
+  reject(error: unknown): void;
+}
+
+/**
+ * The one way to change a device. An edit is a function of the whole document, applied by compare-and-set,
+ * and so atomic. Edits that arrive while a write is under way share the next one.
+ */
+export class Devices {
+  #queue: Pending[] = [];
+  /** Devices that a write is under way for. Their next edits wait, and so keep their order. */
+  readonly #busy = new Set<string>();
+  #writes = 0;
+  #scheduled = false;
+
+  private constructor(readonly collection: Collection<DeviceDocument>) {}
+
+  static async open(db: Db): Promise<Devices> {
+    const collection = deviceCollection(db);
+    await collection.createIndexes(DEVICE_INDEXES);
+    return new Devices(collection);
+  }
+
+  /**
+   * Resolves once the change is stored. `change` may run more than once, and must throw before it changes
+   * anything or not at all. An unknown device comes without installations, and one left without any is not
+   * stored. `claim` is the key of an address that `change` registers: any other device loses it.
+   */
+  edit<Result>(hwid: string, change: (device: DeviceDocument) => Result, claim?: string): Promise<Result> {
+    return new Promise((resolve, reject) => {
+      this.#queue.push({ hwid, change, claim, tries: 0, resolve, reject });
+      this.#schedule();
+    });
+  }
+
+  #schedule(): void {
+    if (this.#scheduled) return;
+    this.#scheduled = true;
+    setImmediate(() => {
+      this.#scheduled = false;
+      while (this.#writes < WRITES_AT_ONCE && this.#startWrite());
+    });
+  }
+
+  #startWrite(): boolean {
+    const taken: Pending[] = [];
+    this.#queue = this.#queue.filter((edit) => {
+      const waits = taken.length === MAX_EDITS_PER_WRITE || this.#busy.has(edit.hwid);
+      if (!waits) taken.push(edit);
+      return waits;
+    });
+    if (taken.length === 0) return false;
+
+    this.#writes++;
+    for (const { hwid } of taken) this.#busy.add(hwid);
+    this.#write(taken)
+      .catch((error) => {
+        for (const edit of taken) edit.reject(error);
+      })
+      .finally(() => {
+        for (const { hwid } of taken) this.#busy.delete(hwid);
+        this.#writes--;
+        this.#schedule();
+      });
+    return true;
+  }
+
+  async #write(edits: Pending[]): Promise<void> {
+    const { results, contested } = await writeEdits(this.collection, edits);
+    const again = edits.filter((edit) => {
+      const result = results.get(edit);
+      if (result?.status === "fulfilled") edit.resolve(result.value);
+      else if (result !== undefined) edit.reject(result.reason);
+      else if (++edit.tries < MAX_TRIES) return true;
+      else
+        edit.reject(
+          new BelfryError(Code.Unavailable, "the device is being changed by many callers; try again"),
+        );
+      return false;
+    });
+    await this.#release(contested);
+    this.#queue = [...again, ...this.#queue];
+  }
+
+  /** Takes addresses from their present owners. If that meets a conflict, the claim's next try comes here again. */
+  async #release(claimants: ReadonlyMap<string, string>): Promise<void> {
+    if (claimants.size === 0) return;
+    const owners = await this.collection
+      .find({ addressKeys: { $in: [...claimants.keys()] } }, { projection: { hwid: 1 } })
+      .toArray();
+    const change = (device: DeviceDocument): void =>
+      releaseAddresses(device, (key) => (claimants.get(key) ?? device.hwid) !== device.hwid);
+    await writeEdits(
+      this.collection,
+      owners.map(({ hwid }) => ({ hwid, change })),
+    );
+  }
+}

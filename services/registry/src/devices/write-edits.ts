@@ -1,0 +1,119 @@
+import { BelfryError, Code } from "@belfry/contracts";
+import { Platform } from "@belfry/contracts/common/v1/platform";
+import type { DeviceDocument } from "@belfry/devices";
+import { DUPLICATE_KEY } from "@belfry/runtime";
+import { type AnyBulkWriteOperation, BSON, type Collection, MongoBulkWriteError, ObjectId } from "mongodb";
+import { indexAddresses, releaseAddresses } from "./address-keys.ts";
+
+export interface Edit {
+  hwid: string;
+  change(device: DeviceDocument): unknown;
+  claim?: string;
+}
+
+export interface Written {
+  /** An edit that is missing here met a conflict and was not stored. */
+  results: Map<Edit, PromiseSettledResult<unknown>>;
+  /** The claims of those edits: hwids by address key. */
+  contested: Map<string, string>;
+}
+
+const MAX_DEVICE_BYTES = 1024 * 1024;
+
+interface Draft {
+  device: DeviceDocument;
+  /** As it was read. Undefined for a new device. */
+  stored?: Uint8Array;
+}
+
+const serialize = (device: DeviceDocument): Uint8Array => BSON.serialize(device, { ignoreUndefined: true });
+
+/** One read and one write for a list of edits. */
+export async function writeEdits(collection: Collection<DeviceDocument>, edits: Edit[]): Promise<Written> {
+  const drafts = await readDrafts(collection, [...new Set(edits.map(({ hwid }) => hwid))]);
+  const results: Written["results"] = new Map();
+  const claimants = new Map<string, string>();
+  for (const edit of edits) {
+    const draft = drafts.get(edit.hwid) ?? { device: blankDevice(edit.hwid) };
+    drafts.set(edit.hwid, draft);
+    try {
+      results.set(edit, { status: "fulfilled", value: edit.change(draft.device) });
+      if (edit.claim !== undefined) claimants.set(edit.claim, edit.hwid);
+    } catch (reason) {
+      results.set(edit, { status: "rejected", reason });
+    }
+  }
+
+  const changed: Draft[] = [];
+  for (const draft of drafts.values()) {
+    const { device, stored } = draft;
+    indexAddresses(device);
+    const isLost = (key: string): boolean => (claimants.get(key) ?? device.hwid) !== device.hwid;
+    if (device.addressKeys?.some(isLost)) {
+      releaseAddresses(device, isLost);
+      indexAddresses(device);
+    }
+    if (device.installations.length === 0) continue;
+    const bytes = serialize(device);
+    if (bytes.length > Math.max(MAX_DEVICE_BYTES, stored?.length ?? 0)) {
+      const reason = new BelfryError(Code.ResourceExhausted, "a device's tags may take 1 MiB in all");
+      for (const edit of edits)
+        if (edit.hwid === device.hwid) results.set(edit, { status: "rejected", reason });
+    } else if (stored === undefined || Buffer.compare(bytes, stored) !== 0) {
+      changed.push(draft);
+    }
+  }
+
+  const conflicts = await store(collection, changed);
+  for (const edit of edits) if (conflicts.has(edit.hwid)) results.delete(edit);
+  return { results, contested: new Map([...claimants].filter(([, hwid]) => conflicts.has(hwid))) };
+}
+
+async function readDrafts(
+  collection: Collection<DeviceDocument>,
+  hwids: string[],
+): Promise<Map<string, Draft>> {
+  const devices = await collection.find({ hwid: { $in: hwids } }, { batchSize: hwids.length + 1 }).toArray();
+  return new Map(devices.map((device) => [device.hwid, { device, stored: serialize(device) }]));
+}
+
+function blankDevice(hwid: string): DeviceDocument {
+  return {
+    _id: new ObjectId(),
+    revision: 0,
+    hwid,
+    platform: Platform.UNSPECIFIED,
+    tags: {},
+    installations: [],
+  };
+}
+
+/** Writes drafts, and returns the hwids of those that met a conflict. */
+async function store(collection: Collection<DeviceDocument>, drafts: Draft[]): Promise<Set<string>> {
+  if (drafts.length === 0) return new Set();
+  // A bulk write does not say which filters missed. As an upsert, a miss collides with its own _id, which it does say.
+  const operations = drafts.map(({ device, stored }): AnyBulkWriteOperation<DeviceDocument> => {
+    const { _id, revision } = device;
+    return stored === undefined
+      ? { insertOne: { document: device } }
+      : {
+          replaceOne: {
+            filter: { _id, revision },
+            replacement: { ...device, revision: revision + 1 },
+            upsert: true,
+          },
+        };
+  });
+  const result = await collection.bulkWrite(operations, { ordered: false }).catch((error) => {
+    if (!(error instanceof MongoBulkWriteError) || error.result.getWriteConcernError()) throw error;
+    const faults = [error.writeErrors].flat();
+    if (error.code !== DUPLICATE_KEY || faults.some(({ code }) => code !== DUPLICATE_KEY)) throw error;
+    return error.result;
+  });
+
+  // An upsert that did insert has brought back a device that was deleted after it was read.
+  const revived = Object.keys(result.upsertedIds).map(Number);
+  if (revived.length > 0) await collection.deleteMany({ _id: { $in: Object.values(result.upsertedIds) } });
+  const missed = [...result.getWriteErrors().map(({ index }) => index), ...revived];
+  return new Set(missed.flatMap((index) => drafts[index]?.device.hwid ?? []));
+}

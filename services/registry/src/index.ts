@@ -1,0 +1,65 @@
+import { ApplicationService } from "@belfry/contracts/registry/v1/application";
+import { DeviceService } from "@belfry/contracts/registry/v1/device";
+import { KeyService } from "@belfry/contracts/registry/v1/key";
+import { TagService } from "@belfry/contracts/registry/v1/tag";
+import {
+  createAuthenticator,
+  defineService,
+  implement,
+  openBus,
+  openMongo,
+  type Service,
+  secret,
+  serveGrpc,
+  setting,
+  shared,
+} from "@belfry/runtime";
+import { applicationHandlers } from "./applications/service.ts";
+import { Applications } from "./applications/store.ts";
+import { Vault } from "./applications/vault.ts";
+import { followAddressEffects } from "./devices/address-effects.ts";
+import { deviceHandlers } from "./devices/service.ts";
+import { Devices } from "./devices/store.ts";
+import { keyHandlers } from "./keys/service.ts";
+import { Keys } from "./keys/store.ts";
+import { tagHandlers } from "./tags/service.ts";
+import { Tags } from "./tags/store.ts";
+
+const { grpcPort, mongodbUrl, natsUrl, streamReplicas, serviceToken, extraHosts } = shared;
+
+export const registry: Service = defineService(
+  "registry",
+  {
+    grpcPort,
+    mongodbUrl,
+    natsUrl,
+    streamReplicas,
+    serviceToken,
+    extraHosts,
+    encryptionKey: setting("BELFRY_ENCRYPTION_KEY", secret()),
+    adminKey: setting("BELFRY_ADMIN_KEY", secret().optional()),
+  },
+  async (config, host) => {
+    if (config.adminKey === config.serviceToken) {
+      throw new Error("BELFRY_ADMIN_KEY and BELFRY_SERVICE_TOKEN must differ");
+    }
+    const { clock } = host;
+    const db = await openMongo(host, config.mongodbUrl);
+    const applications = new Applications(db, clock, new Vault(config.encryptionKey));
+    const [keys, tags, devices] = await Promise.all([
+      Keys.open(db, clock, config.adminKey),
+      Tags.open(db, clock),
+      Devices.open(db),
+    ]);
+    await followAddressEffects(await openBus(host, config), devices);
+
+    const authenticate = createAuthenticator(host, config.serviceToken, (token) => keys.find(token));
+    const parts = { clock, applications, tags, devices, extraHosts: config.extraHosts };
+    await serveGrpc(host, config.grpcPort, [
+      ...implement(ApplicationService, authenticate, applicationHandlers(applications, config.extraHosts)),
+      ...implement(KeyService, authenticate, keyHandlers(keys, applications)),
+      ...implement(TagService, authenticate, tagHandlers(tags)),
+      ...implement(DeviceService, authenticate, deviceHandlers(parts)),
+    ]);
+  },
+);

@@ -1,0 +1,116 @@
+import { checkCount, enumName, invalid, isRefusal } from "@belfry/contracts";
+import {
+  type Tag,
+  type TagChange,
+  TagOperation,
+  TagOperationSchema,
+  TagScope,
+  TagType,
+  TagTypeSchema,
+} from "@belfry/contracts/registry/v1/tag";
+import {
+  fold,
+  formatDecimal,
+  getTag,
+  inferTagType,
+  parseDecimal,
+  putTag,
+  readTagValue,
+  type TagBag,
+  type TagValue,
+} from "@belfry/devices";
+import { type JsonValue, toJson } from "@bufbuild/protobuf";
+import { type Value, ValueSchema } from "@bufbuild/protobuf/wkt";
+import type { Tags } from "./store.ts";
+
+const MAX_CHANGES = 1000;
+
+export interface Skipped {
+  name: string;
+  reason: string;
+}
+
+/** A change whose tag is known. A null value unsets it. */
+export interface Change {
+  tag: Tag;
+  operation: TagOperation;
+  value: JsonValue;
+}
+
+/** Finds each change's tag, creating new ones. A change that cannot be made is skipped, and the rest go on. */
+export async function prepareChanges(
+  tags: Tags,
+  requested: TagChange[],
+): Promise<{ changes: Change[]; skipped: Skipped[] }> {
+  const changes: Change[] = [];
+  const skipped: Skipped[] = [];
+  for (const { name, operation, value: given } of checkCount("tags", requested, MAX_CHANGES)) {
+    try {
+      const value = jsonOf(given);
+      const tag = (await tags.find(name)) ?? (await createFor(tags, name, operation, value));
+      if (tag !== undefined) changes.push({ tag, operation, value });
+    } catch (error) {
+      skipped.push(skip(name, error));
+    }
+  }
+  return { changes, skipped };
+}
+
+export function skip(name: string, error: unknown): Skipped {
+  if (!isRefusal(error)) throw error;
+  return { name: name.slice(0, 256), reason: error.message };
+}
+
+function jsonOf(value: Value | undefined): JsonValue {
+  try {
+    return toJson(ValueSchema, value as Value);
+  } catch {
+    throw invalid("the value is missing or is not a finite number; give null to unset a tag");
+  }
+}
+
+/** Taking away from a tag that does not exist changes nothing, and so creates nothing. */
+async function createFor(
+  tags: Tags,
+  name: string,
+  operation: TagOperation,
+  value: JsonValue,
+): Promise<Tag | undefined> {
+  if (value === null || operation === TagOperation.REMOVE) return undefined;
+  const given = operation === TagOperation.INCREMENT ? Number(value) : value;
+  const type = operation === TagOperation.APPEND ? TagType.LIST : inferTagType(given);
+  valueAfter(type, operation, undefined, value);
+  return tags.ensure(name, type, TagScope.SHARED);
+}
+
+/** Makes a change in the bag that holds its tag, or refuses it and leaves the bag as it was. */
+export function applyChange(bag: TagBag, { tag, operation, value }: Change): void {
+  putTag(bag, tag, valueAfter(tag.type, operation, getTag(bag, tag), value));
+}
+
+function valueAfter(
+  type: TagType,
+  operation: TagOperation,
+  current: TagValue | undefined,
+  operand: JsonValue,
+): TagValue | undefined {
+  if (operation === TagOperation.UNSPECIFIED)
+    return operand === null ? undefined : readTagValue(type, operand);
+  const value = readTagValue(type, operand);
+
+  if (operation === TagOperation.INCREMENT && (type === TagType.INTEGER || type === TagType.PRICE)) {
+    const units = (amount: TagValue): bigint =>
+      type === TagType.INTEGER ? BigInt(Number(amount)) : (parseDecimal(String(amount)) ?? 0n);
+    const sum = units(current ?? 0) + units(value);
+    return readTagValue(type, type === TagType.INTEGER ? String(sum) : formatDecimal(sum));
+  }
+  if (Array.isArray(value) && (operation === TagOperation.APPEND || operation === TagOperation.REMOVE)) {
+    const list = Array.isArray(current) ? current : [];
+    if (operation === TagOperation.APPEND) return readTagValue(type, [...list, ...value]);
+    const unwanted = new Set(value.map(fold));
+    return list.filter((item) => !unwanted.has(fold(item)));
+  }
+  throw invalid(
+    `a tag of type ${enumName(TagTypeSchema, type)} has no ${enumName(TagOperationSchema, operation)}`,
+  );
+}

@@ -1,0 +1,89 @@
+import { randomBytes } from "node:crypto";
+import { BelfryError, Code, checkRequired, invalid } from "@belfry/contracts";
+import { type Tag, TagSchema, type TagScope, type TagType } from "@belfry/contracts/registry/v1/tag";
+import { BUILT_IN, nameKey } from "@belfry/devices";
+import { Cache, type Clock, isDuplicateKey } from "@belfry/runtime";
+import { create } from "@bufbuild/protobuf";
+import type { Collection, Db } from "mongodb";
+
+interface TagDocument {
+  _id: string;
+  /** The name as it is looked up. */
+  key: string;
+  name: string;
+  type: TagType;
+  scope: TagScope;
+}
+
+/** All tags by `nameKey`. */
+export type TagIndex = ReadonlyMap<string, Tag>;
+
+/** Devices create tags by setting them, so their number needs a bound. */
+const MAX_TAGS = 5000;
+const MAX_NAME_LENGTH = 256;
+const CACHE_MS = 1000;
+
+/** Tag definitions. */
+export class Tags {
+  readonly #cache: Cache<Map<string, Tag>>;
+
+  private constructor(
+    private readonly collection: Collection<TagDocument>,
+    clock: Clock,
+  ) {
+    this.#cache = new Cache(clock, CACHE_MS, () => this.all());
+  }
+
+  static async open(db: Db, clock: Clock): Promise<Tags> {
+    const collection = db.collection<TagDocument>("tags");
+    await collection.createIndex({ key: 1 }, { name: "name", unique: true });
+    return new Tags(collection, clock);
+  }
+
+  /** A stored tag hides a built-in one of the same name, so a release can add built-in tags safely. */
+  async all(): Promise<Map<string, Tag>> {
+    const stored = await this.collection.find().map(describe).toArray();
+    return new Map([...Object.values(BUILT_IN), ...stored].map((tag) => [nameKey(tag.name), tag]));
+  }
+
+  /** As `all`, but it may lack a tag that another replica has just created. */
+  recent(): Promise<TagIndex> {
+    return this.#cache.get("");
+  }
+
+  /** The tag with a name, read afresh if it is not among the recent ones. */
+  async find(name: string): Promise<Tag | undefined> {
+    const key = nameKey(checkName(name));
+    const known = await this.#cache.get("");
+    const stored = known.has(key) ? null : await this.collection.findOne({ key });
+    if (stored !== null) known.set(key, describe(stored));
+    return known.get(key);
+  }
+
+  /** Creates a tag. If one with that name exists, or is created meanwhile, that one is returned. */
+  async ensure(name: string, type: TagType, scope: TagScope): Promise<Tag> {
+    const existing = await this.find(name);
+    if (existing !== undefined) return existing;
+    if ((await this.collection.estimatedDocumentCount()) >= MAX_TAGS) {
+      throw new BelfryError(Code.ResourceExhausted, `there are ${MAX_TAGS} tags already, which is the limit`);
+    }
+    // The digit keeps these ids apart from the built-in ones.
+    const _id = `t0${randomBytes(4).toString("hex")}`;
+    await this.collection
+      .insertOne({ _id, key: nameKey(name), name: name.trim(), type, scope })
+      .catch((error) => {
+        if (!isDuplicateKey(error)) throw error;
+      });
+    return this.ensure(name, type, scope);
+  }
+}
+
+function checkName(name: string): string {
+  if (!checkRequired("a tag's name", name, MAX_NAME_LENGTH).isWellFormed())
+    throw invalid("the name is not Unicode");
+  return name;
+}
+
+function describe({ _id, name, type, scope }: TagDocument): Tag {
+  return create(TagSchema, { id: _id, name, type, scope });
+}

@@ -1,0 +1,102 @@
+import { compileSelection } from "@belfry/audience";
+import { invalid } from "@belfry/contracts";
+import type { Platform } from "@belfry/contracts/common/v1/platform";
+import {
+  type ListRecipientsRequest,
+  type ListRecipientsResponse,
+  ListRecipientsResponseSchema,
+  type Recipient,
+  RecipientSchema,
+} from "@belfry/contracts/segmentation/v1/segmentation";
+import { BUILT_IN, type DeviceDocument, PAGING_INDEX } from "@belfry/devices";
+import { create } from "@bufbuild/protobuf";
+import { timestampFromDate, timestampMs } from "@bufbuild/protobuf/wkt";
+import { type Collection, type Document, ObjectId } from "mongodb";
+
+const MAX_PAGE_SIZE = 5000;
+
+/** A page and the content that goes with it must fit one bus message of 1 MiB. */
+const MAX_PAGE_BYTES = 600_000;
+const RECIPIENT_OVERHEAD_BYTES = 64;
+
+/** Where a page starts, in the order application, platform, device id. */
+interface Cursor {
+  application: string;
+  platform: Platform;
+  id: ObjectId;
+}
+
+/** Reads the page that starts at a cursor. Each token names the next recipient, so only the last page lacks one. */
+export async function listRecipients(
+  devices: Collection<DeviceDocument>,
+  { selection, referenceTime, pageSize, pageToken }: ListRecipientsRequest,
+  maxTimeMS: number | undefined,
+): Promise<ListRecipientsResponse> {
+  if (!selection || !referenceTime) throw invalid("selection and reference_time are required");
+  const size = Math.min(pageSize || 500, MAX_PAGE_SIZE);
+  const start = pageToken === "" ? undefined : parseCursor(pageToken);
+  const page = create(ListRecipientsResponseSchema);
+  let bytes = 0;
+
+  for (const application of selection.applications.filter((code) => !start || code >= start.application)) {
+    const filter = compileSelection(selection, application, timestampMs(referenceTime));
+    if (filter === undefined) continue;
+    for (const range of application === start?.application ? rangesFrom(start) : [{}]) {
+      const found = await devices
+        .find(
+          { $and: [filter, range] },
+          { projection: projectionFor(application), hint: PAGING_INDEX, maxTimeMS },
+        )
+        .sort({ platform: 1, _id: 1 })
+        .limit(page.recipients.length === 0 ? size + 1 : 1)
+        .batchSize(size + 1)
+        .toArray();
+
+      for (const device of found) {
+        if (page.recipients.length === 0) Object.assign(page, { application, platform: device.platform });
+        const belongs = application === page.application && device.platform === page.platform;
+        if (!belongs || page.recipients.length === size || bytes > MAX_PAGE_BYTES) {
+          page.nextPageToken = `${application}/${device.platform}/${device._id.toHexString()}`;
+          return page;
+        }
+        const recipient = recipientOf(device);
+        page.recipients.push(recipient);
+        bytes +=
+          RECIPIENT_OVERHEAD_BYTES +
+          Buffer.byteLength(recipient.hwid + recipient.address + recipient.language);
+      }
+    }
+  }
+  return page;
+}
+
+function parseCursor(token: string): Cursor {
+  const [, application, platform, id] = /^([\w-]+)\/(\d+)\/([\da-f]{24})$/.exec(token) ?? [];
+  if (application === undefined || id === undefined)
+    throw invalid("page_token is not one that was handed out");
+  return { application, platform: Number(platform), id: new ObjectId(id) };
+}
+
+/** Two ranges and not one `$or`, so that each is a plain stretch of the index. */
+function rangesFrom({ platform, id }: Cursor): Document[] {
+  return [{ platform, _id: { $gte: id } }, { platform: { $gt: platform } }];
+}
+
+function projectionFor(application: string): Document {
+  return {
+    hwid: 1,
+    platform: 1,
+    [`tags.${BUILT_IN.language.id}`]: 1,
+    installations: { $elemMatch: { application } },
+  };
+}
+
+function recipientOf({ hwid, tags, installations: [installation] }: DeviceDocument): Recipient {
+  const address = installation?.address;
+  return create(RecipientSchema, {
+    hwid,
+    address: address?.value,
+    addressRegisterTime: address && timestampFromDate(address.registerTime),
+    language: String(tags[BUILT_IN.language.id] ?? ""),
+  });
+}
