@@ -1,0 +1,14 @@
+import type { Channel } from "@belfry/contracts/common/v1/channel";
+import type { Platform } from "@belfry/contracts/common/v1/platform";
+import type { LocalizedContent } from "@belfry/contracts/messaging/v1/payload";
+import type { Credentials } from "@belfry/contracts/registry/v1/application";
+
+/** What must hold before anything is stored for a channel. Each check throws a refusal that names the cause. */
+export interface ChannelRules {
+  channel: Channel;
+  /** The platforms that it reaches, each with its block in a locale's content. */
+  blocks: ReadonlyMap<Platform, Exclude<keyof LocalizedContent, `$${string}`>>;
+  checkAddress(address: string, extraHosts: readonly string[]): void;
+  checkCredentials(credentials: Credentials, extraHosts: readonly string[]): void;
+  checkContent(content: LocalizedContent, platform: Platform): void;
+}

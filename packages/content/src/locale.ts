@@ -1,0 +1,63 @@
+import { checkCount, invalid, quote } from "@belfry/contracts";
+import type { LocalizedContent, Payload } from "@belfry/contracts/messaging/v1/payload";
+
+const MAX_LOCALES = 200;
+
+/** Chinese is keyed by script, while devices report a region. */
+const CHINESE_SCRIPTS = new Map([
+  ["zh", "zh-hans"],
+  ["zh-cn", "zh-hans"],
+  ["zh-sg", "zh-hans"],
+  ["zh-tw", "zh-hant"],
+  ["zh-hk", "zh-hant"],
+  ["zh-mo", "zh-hant"],
+]);
+
+/** `pt_BR` and `pt-BR` are the same locale. */
+function localeKey(tag: string): string {
+  return tag.trim().toLowerCase().replaceAll("_", "-");
+}
+
+/** A payload's content by locale, as the request spelt each. Refuses keys that no device could have. */
+export function localesOf(payload: Payload | undefined): [string, LocalizedContent][] {
+  const locales = Object.entries(payload?.content?.localizedContent ?? {});
+  checkCount("localized_content", locales, MAX_LOCALES);
+  const seen = new Set<string>();
+  for (const [locale] of locales) {
+    const key = localeKey(locale);
+    if (!/^(default|[a-z]{2,3}(-[a-z\d]{1,8}){0,4})$/.test(key)) {
+      throw invalid(
+        `localized_content: ${quote(locale)} is not a language tag such as en or pt-BR, or default`,
+      );
+    }
+    if (seen.has(key)) throw invalid(`localized_content has ${quote(locale)} twice`);
+    seen.add(key);
+  }
+  return locales;
+}
+
+/**
+ * Makes the function that finds a device's content, among the locales for which `select` gives some:
+ * its language, that language less specific, `default`, `en`, and last the first in alphabetical order.
+ */
+export function localePicker<T>(
+  payload: Payload | undefined,
+  select: (content: LocalizedContent) => T | undefined,
+): (language: string) => T | undefined {
+  const available = new Map<string, T>();
+  for (const [locale, content] of localesOf(payload)) {
+    const selected = select(content);
+    if (selected !== undefined) available.set(localeKey(locale), selected);
+  }
+  const fallback =
+    available.get("default") ?? available.get("en") ?? available.get([...available.keys()].sort()[0] ?? "");
+  if (available.size <= 1) return () => fallback;
+
+  return (language) => {
+    for (let key = localeKey(language); key !== ""; key = key.slice(0, Math.max(key.lastIndexOf("-"), 0))) {
+      const found = available.get(key) ?? available.get(CHINESE_SCRIPTS.get(key) ?? "");
+      if (found !== undefined) return found;
+    }
+    return fallback;
+  };
+}

@@ -1,0 +1,119 @@
+import { checkApplicationCode, invalid } from "@belfry/contracts";
+import { Lane } from "@belfry/contracts/common/v1/channel";
+import { DispatchBatchSchema, LedgerService } from "@belfry/contracts/dispatch/v1/dispatch";
+import { ApplicationService } from "@belfry/contracts/registry/v1/application";
+import {
+  type BusHandler,
+  type ConfigOf,
+  connectService,
+  decodeBody,
+  dispatchSubject,
+  type Host,
+  openBus,
+  setting,
+  shared,
+  streams,
+  wholeNumber,
+} from "@belfry/runtime";
+import { timestampMs } from "@bufbuild/protobuf/wkt";
+import { ApplicationChannel } from "./application.ts";
+import type { Driver } from "./driver.ts";
+import type { Work } from "./event.ts";
+import { type Lease, Leases } from "./leases.ts";
+import { deliveryMetrics } from "./metrics.ts";
+import { Reporter } from "./reporter.ts";
+import { Round } from "./round.ts";
+
+const { natsUrl, streamReplicas, registryAddress, schedulerAddress, serviceToken } = shared;
+
+export const dispatcherSettings = {
+  natsUrl,
+  streamReplicas,
+  registryAddress,
+  schedulerAddress,
+  serviceToken,
+  sendsInFlight: setting("BELFRY_SENDS_IN_FLIGHT", wholeNumber(1, 4096, 64)),
+};
+
+/**
+ * Deliveries that one lane holds in memory. An application with its share leaves further batches on the bus,
+ * so that one whose provider hangs cannot take the room of the others.
+ */
+const MAX_HELD = 100_000;
+const MAX_HELD_PER_APPLICATION = 5000;
+
+const CLAIMS_AT_ONCE = 16;
+
+/** Delivers the batches of the drivers' channels until the service stops. */
+export async function runDispatcher(
+  host: Host,
+  config: ConfigOf<typeof dispatcherSettings>,
+  drivers: Driver[],
+): Promise<void> {
+  const bus = await openBus(host, config);
+  const registry = connectService(host, ApplicationService, config.registryAddress, config.serviceToken);
+  const leases = new Leases(
+    host,
+    connectService(host, LedgerService, config.schedulerAddress, config.serviceToken),
+  );
+  const count = deliveryMetrics(host);
+  const rounds = new Set<Promise<void>>();
+  host.onStop(() => Promise.all(rounds));
+
+  async function deliver(application: ApplicationChannel, work: Work, lease: Lease): Promise<void> {
+    const reporter = new Reporter(bus, host.log, work);
+    const round = new Round(host, application, work, lease, (event) => {
+      count(event);
+      reporter.add(event);
+    });
+    await reporter.end(await round.run());
+    lease.release();
+  }
+
+  /** The bus message is acknowledged once the batch is claimed. From then on the ledger answers for it. */
+  function laneHandler(driver: Driver, applications: Map<string, ApplicationChannel>): BusHandler {
+    const held = new Map<string, number>();
+    let heldInAll = 0;
+    function hold(code: string, deliveries: number): void {
+      held.set(code, (held.get(code) ?? 0) + deliveries);
+      heldInAll += deliveries;
+    }
+
+    return async ({ data }) => {
+      const work = readWork(data, driver);
+      const { application: code, deliveries } = work.batch;
+      const application =
+        applications.get(code) ?? new ApplicationChannel(host, registry, driver, code, config.sendsInFlight);
+      applications.set(code, application);
+      await application.refresh();
+      if (heldInAll >= MAX_HELD || (held.get(code) ?? 0) >= MAX_HELD_PER_APPLICATION) return "later";
+
+      const lease = await leases.claim(work.id);
+      if (lease === undefined) return "done";
+      hold(code, deliveries.length);
+      const round = deliver(application, work, lease).finally(() => {
+        hold(code, -deliveries.length);
+        rounds.delete(round);
+      });
+      rounds.add(round);
+      return "done";
+    };
+  }
+
+  for (const driver of drivers) {
+    const applications = new Map<string, ApplicationChannel>();
+    for (const lane of [Lane.TRANSACTIONAL, Lane.MARKETING]) {
+      const subject = dispatchSubject(driver.channel, lane);
+      const subscription = { stream: streams.dispatch, name: subject.replaceAll(".", "-"), subject };
+      await bus.consume(subscription, CLAIMS_AT_ONCE, laneHandler(driver, applications));
+    }
+  }
+}
+
+function readWork(data: Uint8Array, { channel }: Driver): Work {
+  const batch = decodeBody(DispatchBatchSchema, data);
+  if (batch.id === undefined || batch.expireTime === undefined)
+    throw invalid("the batch has no id or expiry");
+  checkApplicationCode(batch.application);
+  return { id: batch.id, batch, channel, expireTime: timestampMs(batch.expireTime), jitter: Math.random() };
+}

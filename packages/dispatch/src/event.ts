@@ -1,0 +1,69 @@
+import type { Channel } from "@belfry/contracts/common/v1/channel";
+import { type DeliveryEvent, DeliveryEventSchema, Outcome } from "@belfry/contracts/delivery/v1/delivery";
+import type { BatchRound, Delivery, DispatchBatch } from "@belfry/contracts/dispatch/v1/dispatch";
+import { create } from "@bufbuild/protobuf";
+import { timestampFromMs } from "@bufbuild/protobuf/wkt";
+import { backoffMs } from "./backoff.ts";
+import type { Attempt } from "./driver.ts";
+
+/** A batch that this process has claimed. */
+export interface Work {
+  id: BatchRound;
+  batch: DispatchBatch;
+  channel: Channel;
+  expireTime: number;
+  /** One for the whole batch, since its retries come back together. */
+  jitter: number;
+}
+
+const OUTCOMES = {
+  accepted: Outcome.ACCEPTED,
+  dropped: Outcome.DROPPED,
+  failed: Outcome.FAILED,
+  skipped: Outcome.SKIPPED,
+  blocked: Outcome.FAILED,
+  retry: Outcome.RETRYING,
+  "back-off": Outcome.RETRYING,
+};
+
+/** The event for an attempt, if it was one. A retry that would come after the message's expiry is a failure. */
+export function eventOf(
+  work: Work,
+  delivery: Delivery,
+  attempt: Attempt,
+  now: number,
+): DeliveryEvent | undefined {
+  const { verdict, exchange } = attempt;
+  if (verdict.kind === "hold") return undefined;
+  const { id, batch } = work;
+  const event = create(DeliveryEventSchema, {
+    eventId: `${id.messageCode}.${id.sequence}.${delivery.slot}`,
+    messageCode: id.messageCode,
+    application: batch.application,
+    hwid: delivery.recipient?.hwid,
+    channel: work.channel,
+    lane: batch.lane,
+    outcome: OUTCOMES[verdict.kind],
+    reason: verdict.reason,
+    detail: verdict.detail,
+    eventTime: timestampFromMs(now),
+    attempt: delivery.attempts + (exchange ? 1 : 0),
+    slot: delivery.slot,
+    ...exchange,
+  });
+
+  if (verdict.kind === "retry" || verdict.kind === "back-off") {
+    const retryTime = now + Math.max(verdict.afterMs ?? 0, backoffMs(event.attempt, work.jitter));
+    if (retryTime < work.expireTime) {
+      event.eventId += `.${event.attempt}`;
+      event.retryTime = timestampFromMs(retryTime);
+    } else {
+      event.outcome = Outcome.FAILED;
+      event.detail = `${event.detail && `${event.detail}; `}the message expires before the next attempt`;
+    }
+  } else if (verdict.kind !== "blocked" && verdict.addressEffect) {
+    event.addressEffect = verdict.addressEffect;
+    event.addressRegisterTime = delivery.recipient?.addressRegisterTime;
+  }
+  return event;
+}

@@ -1,0 +1,71 @@
+import {
+  DeliveryBatchSchema,
+  type DeliveryEvent,
+  type RoundEnd,
+} from "@belfry/contracts/delivery/v1/delivery";
+import { type Bus, deliverySubject, type Logger, sleep, streams } from "@belfry/runtime";
+import { create, toBinary } from "@bufbuild/protobuf";
+import type { Work } from "./event.ts";
+
+/** Events that wait here are repeated after a crash, so they do not wait long. */
+const FLUSH_MS = 250;
+/** Keeps a report well within one bus message. */
+const MAX_EVENTS = 500;
+const RETRY_MS = 500;
+
+/** Publishes the events of one round of a batch, in numbered parts. */
+export class Reporter {
+  #events: DeliveryEvent[] = [];
+  #parts = 0;
+  #timer: NodeJS.Timeout | undefined;
+  #published: Promise<void> = Promise.resolve();
+
+  constructor(
+    private readonly bus: Bus,
+    private readonly log: Logger,
+    private readonly work: Work,
+  ) {}
+
+  add(event: DeliveryEvent): void {
+    if (this.#events.length === MAX_EVENTS) this.#flush();
+    this.#events.push(event);
+    this.#timer ??= setTimeout(() => this.#flush(), FLUSH_MS);
+  }
+
+  /** Resolves when the bus has stored every part. */
+  end(end: RoundEnd): Promise<void> {
+    this.#flush(end);
+    return this.#published;
+  }
+
+  #flush(end?: RoundEnd): void {
+    clearTimeout(this.#timer);
+    this.#timer = undefined;
+    const { messageCode, sequence, round } = this.work.id;
+    const part = ++this.#parts;
+    const report = create(DeliveryBatchSchema, {
+      events: this.#events,
+      messageCode,
+      sequence,
+      round,
+      part,
+      end,
+    });
+    this.#events = [];
+    const id = `${messageCode}.${sequence}.${round}.${part}`;
+    this.#published = this.#published.then(() => this.#publish(id, toBinary(DeliveryBatchSchema, report)));
+  }
+
+  /** Never gives up: an outcome that is not recorded would be sent again. */
+  async #publish(id: string, data: Uint8Array): Promise<void> {
+    const subject = deliverySubject(this.work.batch.application, this.work.channel);
+    for (;;) {
+      try {
+        return await this.bus.publish(streams.delivery, subject, data, { id });
+      } catch (err) {
+        this.log.warn({ err, report: id }, "delivery events are not recorded yet");
+        await sleep(RETRY_MS);
+      }
+    }
+  }
+}

@@ -1,0 +1,58 @@
+import { DeliveryBatchSchema, type DeliveryEvent } from "@belfry/contracts/delivery/v1/delivery";
+import { type BusMessage, decodeBody, isDuplicateKey } from "@belfry/runtime";
+import { Binary, type Collection, type Db } from "mongodb";
+
+interface ReportDocument {
+  /** Message, batch, round and part, so that a redelivered report is stored once. */
+  _id: string;
+  message: string;
+  sequence: number;
+  application: string;
+  /** When and where the bus stored it. Of two outcomes for one delivery, the earlier stands. */
+  storeTime: Date;
+  position: number;
+  /** `belfry.delivery.v1.DeliveryBatch`, as it came. */
+  report: Binary;
+}
+
+/** Delivery events, stored in the batches in which they arrive: a document each would cost more than the send. */
+export class Reports {
+  private constructor(private readonly collection: Collection<ReportDocument>) {}
+
+  static async open(db: Db): Promise<Reports> {
+    const collection = db.collection<ReportDocument>("delivery_reports");
+    await collection.createIndex({ message: 1, sequence: 1, storeTime: 1, position: 1 }, { name: "message" });
+    return new Reports(collection);
+  }
+
+  async store({ data, storeTime, sequence: position }: BusMessage): Promise<void> {
+    const { messageCode, sequence, round, part, events } = decodeBody(DeliveryBatchSchema, data);
+    if (events[0] === undefined) return;
+    try {
+      await this.collection.insertOne({
+        _id: `${messageCode}.${sequence}.${round}.${part}`,
+        message: messageCode,
+        sequence,
+        application: events[0].application,
+        storeTime: new Date(storeTime),
+        position,
+        report: new Binary(data),
+      });
+    } catch (error) {
+      if (!isDuplicateKey(error)) throw error;
+    }
+  }
+
+  /** A message's events, each once. Repeats lie within one dispatch batch, so only its ids are remembered. */
+  async *eventsOf(message: string): AsyncIterable<DeliveryEvent[]> {
+    const sort = { sequence: 1, storeTime: 1, position: 1 } as const;
+    let batch = { sequence: -1, seen: new Set<string>() };
+    for await (const { sequence, report } of this.collection.find({ message }, { sort, batchSize: 20 })) {
+      if (sequence !== batch.sequence) batch = { sequence, seen: new Set() };
+      const { seen } = batch;
+      yield decodeBody(DeliveryBatchSchema, report.value()).events.filter(
+        ({ eventId }) => !seen.has(eventId) && seen.add(eventId),
+      );
+    }
+  }
+}

@@ -1,0 +1,49 @@
+import { type Call, type Host, MAX_REQUEST_BYTES, publicError, type Route } from "@belfry/runtime";
+import type { DescMethodServerStreaming, DescMethodUnary, Message } from "@bufbuild/protobuf";
+import { ConnectError, type ConnectRouter, type HandlerContext } from "@connectrpc/connect";
+import { fastifyConnectPlugin } from "@connectrpc/connect-fastify";
+import type { FastifyPluginAsync } from "fastify";
+
+/** Offers RPCs as `POST /<package>.<Service>/<Method>`, with JSON or protobuf, in the Connect protocol. */
+export function connectRoutes(host: Host, routes: Route[]): FastifyPluginAsync {
+  function fail(error: unknown): never {
+    const { message, code } = publicError(host, error);
+    throw new ConnectError(message, code as number);
+  }
+
+  function add(router: ConnectRouter, { method, handle }: Route): void {
+    const answer = (request: Message, context: HandlerContext): Promise<object> =>
+      handle(request, callOf(context));
+    if (method.methodKind === "unary") {
+      router.rpc(
+        method as DescMethodUnary,
+        (request, context) => answer(request, context).catch(fail) as Promise<Message>,
+      );
+      return;
+    }
+    router.rpc(method as DescMethodServerStreaming, async function* (request, context) {
+      try {
+        yield* (await answer(request, context)) as AsyncIterable<Message>;
+      } catch (error) {
+        fail(error);
+      }
+    });
+  }
+
+  return async (app) => {
+    await app.register(fastifyConnectPlugin, {
+      grpc: false,
+      grpcWeb: false,
+      acceptCompression: [],
+      readMaxBytes: MAX_REQUEST_BYTES,
+      jsonOptions: { ignoreUnknownFields: false, alwaysEmitImplicit: true },
+      routes(router) {
+        for (const route of routes) add(router, route);
+      },
+    });
+  };
+}
+
+function callOf({ requestHeader, timeoutMs, signal }: HandlerContext): Call {
+  return { authorization: requestHeader.get("authorization") ?? undefined, timeoutMs: timeoutMs(), signal };
+}

@@ -1,0 +1,51 @@
+import { Code } from "@belfry/contracts";
+import { cannotListen, Histogram, type Host, MAX_REQUEST_BYTES, readiness } from "@belfry/runtime";
+import { fastify } from "fastify";
+import type { Backends } from "./backends.ts";
+import { connectRoutes } from "./connect.ts";
+import { v1Routes } from "./pushwoosh/v1.ts";
+import { v2Routes } from "./pushwoosh/v2.ts";
+
+/** How long requests under way may take to finish when the gateway stops. */
+const DRAIN_MS = 10_000;
+
+export async function serveHttp(host: Host, port: number, backends: Backends): Promise<void> {
+  const app = fastify({ bodyLimit: MAX_REQUEST_BYTES, requestTimeout: 60_000 });
+  const durations = new Histogram({
+    name: "belfry_http_duration_seconds",
+    help: "Time taken to answer an HTTP request.",
+    labelNames: ["route", "status"],
+    registers: [host.metrics],
+  });
+  app.addHook("onResponse", async (request, reply) => {
+    durations.observe(
+      { route: request.routeOptions.url ?? "", status: reply.statusCode },
+      reply.elapsedTime / 1000,
+    );
+  });
+
+  app.get("/healthz", async () => "ok\n");
+  app.get("/readyz", async (_, reply) => {
+    const { status, body } = await readiness(host);
+    return reply.status(status).send(body);
+  });
+  app.setNotFoundHandler(({ method }, reply) =>
+    reply
+      .status(404)
+      .send({ code: Code.NotFound, message: `Belfry has no such ${method} route`, details: [] }),
+  );
+  await app.register(connectRoutes(host, backends.routes));
+  await app.register(v1Routes(host, backends), { prefix: "/json/1.3" });
+  await app.register(v2Routes(host, backends), { prefix: "/messaging/v2" });
+
+  await app.listen({ host: host.bindAddress, port }).catch((error) => {
+    throw cannotListen(host, port, "BELFRY_HTTP_PORT", error);
+  });
+  host.onStop(async () => {
+    const idle = setInterval(() => app.server.closeIdleConnections(), 100);
+    const deadline = setTimeout(() => app.server.closeAllConnections(), DRAIN_MS);
+    await app.close();
+    clearInterval(idle);
+    clearTimeout(deadline);
+  });
+}

@@ -1,0 +1,53 @@
+import { invalid, isJsonObject, isRefusal, messageOf } from "@belfry/contracts";
+import type { CallOptions, Host } from "@belfry/runtime";
+import type { JsonObject, JsonValue } from "@bufbuild/protobuf";
+import type { FastifyPluginAsync, FastifyReply, FastifyRequest } from "fastify";
+import type { Backends } from "../backends.ts";
+import { acceptAnyBody, jsonBody } from "../json-body.ts";
+import { Fields } from "./fields.ts";
+import { deviceMethods } from "./v1-devices.ts";
+
+/** Gives the `response` of a method's reply. */
+export type V1Method = (fields: Fields, call: CallOptions) => Promise<JsonValue>;
+
+/** Any refusal of a well-formed request is HTTP 200 with this code, which is what Pushwoosh's clients expect. */
+const REFUSED = 210;
+
+/** Pushwoosh's v1 API: `POST /json/1.3/<method>` with `{"request": {…}}`. */
+export function v1Routes(host: Host, backends: Backends): FastifyPluginAsync {
+  return async (app) => {
+    // The clients know no other server error than 500.
+    acceptAnyBody(host, app, (reply, error, status) =>
+      status === 413
+        ? send(reply, 413, error.message)
+        : send(reply, isRefusal(error) ? REFUSED : 500, error.message),
+    );
+    app.setNotFoundHandler((_, reply) => send(reply, 404, "Belfry has no such method"));
+
+    for (const [name, method] of Object.entries(deviceMethods(backends))) {
+      app.post(`/${name}`, async (http, reply) => {
+        let fields: Fields;
+        try {
+          fields = new Fields(requestOf(http));
+        } catch (error) {
+          return send(reply, 400, messageOf(error));
+        }
+        const auth = fields.text("auth");
+        const authorization = auth === "" ? http.headers.authorization : `Token ${auth}`;
+        return send(reply, 200, "OK", await method(fields, { authorization }));
+      });
+    }
+  };
+}
+
+function requestOf(http: FastifyRequest): JsonObject {
+  const body = jsonBody(http);
+  if (isJsonObject(body) && isJsonObject(body.request)) return body.request;
+  throw invalid('the body must be {"request": {…}}');
+}
+
+function send(reply: FastifyReply, code: number, message: string, response: JsonValue = null): FastifyReply {
+  return reply
+    .status(code === REFUSED ? 200 : code)
+    .send({ status_code: code, status_message: message, response });
+}

@@ -1,0 +1,101 @@
+import type { Platform } from "@belfry/contracts/common/v1/platform";
+import { type DeliveryBatch, Outcome } from "@belfry/contracts/delivery/v1/delivery";
+import { timestampMs } from "@bufbuild/protobuf/wkt";
+import { Binary } from "mongodb";
+
+export interface Totals {
+  targeted: number;
+  accepted: number;
+  dropped: number;
+  failed: number;
+  skipped: number;
+}
+
+/**
+ * A batch goes from `queued` (on the bus) to `sending` (claimed) to `done`, or to `waiting` and from there
+ * into a new round. The ledger relies on the three open states sorting in this order.
+ */
+export type BatchState = "queued" | "sending" | "waiting" | "done";
+
+/** A ledger entry without its recipients. */
+export interface Batch {
+  /** `<message>.<sequence>`, so that two schedulers cannot both cut the same batch. */
+  _id: string;
+  /** Goes up with every report and round; each is a compare-and-set on it. */
+  revision: number;
+  message: string;
+  sequence: number;
+  application: string;
+  platform: Platform;
+  /** Where the next batch starts. Empty when the audience ends here. */
+  nextPageToken: string;
+  expireTime: Date;
+
+  state: BatchState;
+  /** Queued: when to publish it again. Sending: when the lease lapses. Waiting: when to hand it out. */
+  dueTime: Date;
+  round: number;
+  /** The parts of this round's report that have come, and how many there are once the last has. */
+  partsSeen: number[];
+  partCount?: number;
+  /** The latest retry time that a delivery was given. */
+  retryTime?: Date;
+  /** Set while it waits for its application's pause to end. */
+  hold?: { reason: string; time: Date };
+
+  /** A byte for each slot: its final `Outcome`, or 0. */
+  outcomes: Binary;
+  /** By slot, for the deliveries that have been retried. */
+  attempts: Record<string, number>;
+  totals: Totals;
+}
+
+export function totalsOf(outcomes: Uint8Array): Totals {
+  const count = (outcome: Outcome): number =>
+    outcomes.reduce((sum, each) => sum + Number(each === outcome), 0);
+  return {
+    targeted: outcomes.length,
+    accepted: count(Outcome.ACCEPTED),
+    dropped: count(Outcome.DROPPED),
+    failed: count(Outcome.FAILED),
+    skipped: count(Outcome.SKIPPED),
+  };
+}
+
+/**
+ * The batch after a dispatcher's report. Reports may come twice, out of order, or from an earlier round:
+ * the first final outcome of a slot stands, and a round ends only when all its parts have come.
+ */
+export function applyReport(batch: Batch, report: DeliveryBatch, now: number): Batch {
+  const outcomes = Uint8Array.from(batch.outcomes.value());
+  const next = { ...batch, outcomes: new Binary(outcomes), attempts: { ...batch.attempts } };
+  for (const { slot, outcome, attempt, retryTime } of report.events) {
+    if (outcomes[slot] !== Outcome.UNSPECIFIED) continue;
+    if (outcome === Outcome.RETRYING) {
+      next.attempts[slot] = Math.max(next.attempts[slot] ?? 0, attempt);
+      next.retryTime = new Date(
+        Math.max(Number(next.retryTime ?? 0), retryTime ? timestampMs(retryTime) : 0),
+      );
+    } else {
+      outcomes[slot] = outcome;
+      delete next.attempts[slot];
+    }
+  }
+  next.totals = totalsOf(outcomes);
+  if (!outcomes.includes(Outcome.UNSPECIFIED)) return { ...next, state: "done", hold: undefined };
+  if (report.round !== batch.round || batch.partsSeen.includes(report.part)) return next;
+
+  next.partsSeen = [...batch.partsSeen, report.part];
+  if (report.end !== undefined) {
+    const { holdTime, holdReason } = report.end;
+    next.partCount = report.part;
+    next.hold = holdTime && { reason: holdReason, time: new Date(timestampMs(holdTime)) };
+  }
+  return next.partsSeen.length === next.partCount ? wait(next, now) : next;
+}
+
+/** The batch set aside until its retries and its hold are due. */
+export function wait(batch: Batch, now: number): Batch {
+  const dueTime = new Date(Math.max(now, Number(batch.retryTime ?? 0), Number(batch.hold?.time ?? 0)));
+  return { ...batch, state: "waiting", dueTime };
+}

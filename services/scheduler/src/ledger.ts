@@ -1,0 +1,268 @@
+import type { Platform } from "@belfry/contracts/common/v1/platform";
+import type { DeliveryBatch } from "@belfry/contracts/delivery/v1/delivery";
+import type { BatchRound } from "@belfry/contracts/dispatch/v1/dispatch";
+import {
+  type ListRecipientsResponse,
+  ListRecipientsResponseSchema,
+  type Recipient,
+} from "@belfry/contracts/segmentation/v1/segmentation";
+import { type Clock, isDuplicateKey } from "@belfry/runtime";
+import { fromBinary, toBinary } from "@bufbuild/protobuf";
+import { Binary, type Collection, type Db, type UpdateFilter } from "mongodb";
+import { applyReport, type Batch, type Totals, totalsOf, wait } from "./batch.ts";
+import type { MessageDocument } from "./messages.ts";
+
+interface BatchDocument extends Batch {
+  /** `belfry.segmentation.v1.ListRecipientsResponse`. Removed, with its addresses, when the batch is done. */
+  page?: Binary;
+  purgeTime?: Date;
+}
+
+/** A batch that is ready to be published, with all its recipients by slot. */
+export interface HandOut {
+  batch: Batch;
+  recipients: Recipient[];
+}
+
+export interface Progress {
+  totals: Totals;
+  holdReason: string | undefined;
+}
+
+export interface ApplicationPlatform {
+  application: string;
+  platform: Platform;
+}
+
+/** How long a batch may be queued, or sent without a renewal, before the scheduler steps in. */
+const LEASE_MS = 10_000;
+
+/** A finished batch stays this long after its message's expiry, so that no stalled scheduler can cut it again. */
+const KEEP_MS = 30 * 86_400_000;
+
+const WITHOUT_PAGE = { projection: { page: 0 } };
+
+/** Losing a lease in a fail-over costs at most a repeat, so leases do not wait for a majority. */
+const QUICKLY = { writeConcern: { w: 1 } };
+
+const idOf = ({ messageCode, sequence }: Pick<BatchRound, "messageCode" | "sequence">): string =>
+  `${messageCode}.${sequence}`;
+
+/** Every batch of every message, and what has become of each delivery. This, not the bus, is the truth. */
+export class Ledger {
+  private constructor(
+    private readonly batches: Collection<BatchDocument>,
+    private readonly clock: Clock,
+  ) {}
+
+  static async open(db: Db, clock: Clock): Promise<Ledger> {
+    const batches = db.collection<BatchDocument>("batches");
+    await batches.createIndexes([
+      { name: "order", key: { message: 1, sequence: 1 } },
+      { name: "open", key: { message: 1, state: 1, dueTime: 1 } },
+      { name: "leases", key: { dueTime: 1 }, partialFilterExpression: { state: "sending" } },
+      {
+        name: "held",
+        key: { application: 1, platform: 1 },
+        partialFilterExpression: { hold: { $exists: true } },
+      },
+      { name: "purge", key: { purgeTime: 1 }, sparse: true, expireAfterSeconds: 0 },
+    ]);
+    return new Ledger(batches, clock);
+  }
+
+  last(message: string): Promise<Batch | null> {
+    return this.batches.findOne({ message }, { ...WITHOUT_PAGE, sort: { sequence: -1 } });
+  }
+
+  /** A message's unfinished batches: those that are out, then the waiting ones, soonest first. */
+  unfinished(message: string, limit: number): Promise<Batch[]> {
+    return this.batches
+      .find(
+        { message, state: { $gte: "queued" } },
+        { ...WITHOUT_PAGE, sort: { state: 1, dueTime: 1 }, limit },
+      )
+      .toArray();
+  }
+
+  /** Enters a page as a message's next batch. Undefined if another scheduler was first. */
+  async add(
+    message: MessageDocument,
+    sequence: number,
+    page: ListRecipientsResponse,
+  ): Promise<Batch | undefined> {
+    const outcomes = new Uint8Array(page.recipients.length);
+    const batch: Batch = {
+      _id: idOf({ messageCode: message._id, sequence }),
+      revision: 0,
+      message: message._id,
+      sequence,
+      application: page.application,
+      platform: page.platform,
+      nextPageToken: page.nextPageToken,
+      expireTime: message.expireTime,
+      state: outcomes.length === 0 ? "done" : "queued",
+      dueTime: this.#leaseEnd(),
+      round: 1,
+      partsSeen: [],
+      outcomes: new Binary(outcomes),
+      attempts: {},
+      totals: totalsOf(outcomes),
+    };
+    const rest =
+      batch.state === "done"
+        ? { purgeTime: purgeTimeOf(batch) }
+        : { page: new Binary(toBinary(ListRecipientsResponseSchema, page)) };
+    try {
+      await this.batches.insertOne({ ...batch, ...rest });
+      return batch;
+    } catch (error) {
+      if (isDuplicateKey(error)) return undefined;
+      throw error;
+    }
+  }
+
+  /** Queues a waiting batch in a new round, or a queued one again. Undefined if it has changed since it was read. */
+  async requeue({ _id, revision, state, round }: Batch): Promise<HandOut | undefined> {
+    const queued = { state: "queued", dueTime: this.#leaseEnd(), revision: revision + 1 } as const;
+    const update: UpdateFilter<BatchDocument> =
+      state === "waiting"
+        ? { $set: { ...queued, round: round + 1, partsSeen: [] }, $unset: { partCount: "", hold: "" } }
+        : { $set: queued };
+    const batch = await this.batches.findOneAndUpdate({ _id, revision, state }, update, {
+      returnDocument: "after",
+    });
+    if (!batch?.page) return undefined;
+    return { batch, recipients: fromBinary(ListRecipientsResponseSchema, batch.page.value()).recipients };
+  }
+
+  async claim(id: BatchRound): Promise<boolean> {
+    const { matchedCount } = await this.batches.updateOne(
+      { _id: idOf(id), round: id.round, state: "queued" },
+      { $set: { state: "sending", dueTime: this.#leaseEnd() } },
+      QUICKLY,
+    );
+    return matchedCount === 1;
+  }
+
+  /** Extends leases, and returns those that are no longer held. */
+  async renew(ids: BatchRound[]): Promise<BatchRound[]> {
+    const sending = await this.batches
+      .find({ _id: { $in: ids.map(idOf) }, state: "sending" }, { projection: { round: 1 } })
+      .toArray();
+    const rounds = new Map(sending.map(({ _id, round }) => [_id, round]));
+    const isHeld = (id: BatchRound): boolean => rounds.get(idOf(id)) === id.round;
+    await this.batches.updateMany(
+      { _id: { $in: ids.filter(isHeld).map(idOf) }, state: "sending" },
+      { $set: { dueTime: this.#leaseEnd() } },
+      QUICKLY,
+    );
+    return ids.filter((id) => !isHeld(id));
+  }
+
+  /** Records a report. Returns whether the batch has thereby left its message's window. */
+  async settle(report: DeliveryBatch): Promise<boolean> {
+    for (;;) {
+      const batch = await this.batches.findOne({ _id: idOf(report) }, WITHOUT_PAGE);
+      if (batch === null) return false;
+      if (batch.state === "done") return true;
+      const next = applyReport(batch, report, this.clock.now());
+      if (!(await this.#save(batch, next))) continue;
+      if (next.state === "waiting" && next.hold) await this.#holdSiblings(next, next.hold);
+      return next.state === "waiting" || next.state === "done";
+    }
+  }
+
+  async #save({ _id, revision, state }: Batch, next: Batch): Promise<boolean> {
+    const { outcomes, attempts, totals, retryTime, partsSeen, partCount, hold } = next;
+    const $set = {
+      revision: revision + 1,
+      outcomes,
+      attempts,
+      totals,
+      retryTime,
+      partsSeen,
+      partCount,
+      hold,
+    };
+    // Claims and renewals leave the revision alone, so their two fields are written only when the state changes.
+    const update: UpdateFilter<BatchDocument> =
+      next.state === "done"
+        ? { $set: { ...$set, state: "done", purgeTime: purgeTimeOf(next) }, $unset: { page: "", hold: "" } }
+        : { $set: next.state === "waiting" ? { ...$set, state: next.state, dueTime: next.dueTime } : $set };
+    return (await this.batches.updateOne({ _id, revision, state }, update)).matchedCount === 1;
+  }
+
+  /** The message's other batches for a paused channel would only be handed straight back. */
+  async #holdSiblings(
+    { message, application, platform }: Batch,
+    hold: NonNullable<Batch["hold"]>,
+  ): Promise<void> {
+    await this.batches.updateMany(
+      { message, state: "waiting", dueTime: { $lt: hold.time }, application, platform },
+      { $set: { hold, dueTime: hold.time } },
+    );
+  }
+
+  lapsed(): Promise<Batch[]> {
+    const filter = { state: "sending" as const, dueTime: { $lte: new Date(this.clock.now()) } };
+    return this.batches.find(filter, { ...WITHOUT_PAGE, limit: 1000 }).toArray();
+  }
+
+  /** Takes a batch back from its dispatcher, unless that has given a sign of life since the batch was read. */
+  async reclaim(batch: Batch): Promise<boolean> {
+    const { _id, revision, dueTime } = batch;
+    const { matchedCount } = await this.batches.updateOne(
+      { _id, revision, dueTime, state: "sending" },
+      { $set: { state: "waiting", dueTime: wait(batch, this.clock.now()).dueTime }, $inc: { revision: 1 } },
+    );
+    return matchedCount === 1;
+  }
+
+  /** Where batches are held by a pause. */
+  async held(): Promise<ApplicationPlatform[]> {
+    const groups = this.batches.aggregate<{ _id: ApplicationPlatform }>(
+      [
+        { $match: { hold: { $exists: true } } },
+        { $group: { _id: { application: "$application", platform: "$platform" } } },
+      ],
+      { hint: "held" },
+    );
+    return groups.map(({ _id }) => _id).toArray();
+  }
+
+  /** Ends the hold of batches. The mark goes only after `wake` has their messages, so a crash forgets none. */
+  async free(where: ApplicationPlatform, wake: (messages: string[]) => Promise<void>): Promise<void> {
+    const held = { ...where, state: "waiting" as const, hold: { $exists: true } };
+    const messages = await this.batches.distinct("message", held);
+    await this.batches.updateMany(held, [{ $set: { dueTime: { $max: ["$retryTime", new Date(0)] } } }]);
+    await wake(messages);
+    await this.batches.updateMany(
+      { ...held, message: { $in: messages }, $expr: { $lt: ["$dueTime", "$hold.time"] } },
+      { $unset: { hold: "" } },
+    );
+  }
+
+  /** The counts so far of each message that has batches. */
+  async progress(messages: string[]): Promise<Map<string, Progress>> {
+    const sums = Object.keys(totalsOf(new Uint8Array())).map((name) => [name, { $sum: `$totals.${name}` }]);
+    const groups = await this.batches
+      .aggregate<Totals & { _id: string; holdReason: string | null }>([
+        { $match: { message: { $in: messages } } },
+        { $group: { _id: "$message", ...Object.fromEntries(sums), holdReason: { $max: "$hold.reason" } } },
+      ])
+      .toArray();
+    return new Map(
+      groups.map(({ _id, holdReason, ...totals }) => [_id, { totals, holdReason: holdReason ?? undefined }]),
+    );
+  }
+
+  #leaseEnd(): Date {
+    return new Date(this.clock.now() + LEASE_MS);
+  }
+}
+
+/** MongoDB purges by its own clock, so this one time is not taken from ours. */
+function purgeTimeOf({ expireTime }: Batch): Date {
+  return new Date(Math.max(Number(expireTime), Date.now()) + KEEP_MS);
+}

@@ -1,0 +1,61 @@
+import { checkApplicationCode, invalid, isRefusal, parseJson, quote, readJson } from "@belfry/contracts";
+import { Role } from "@belfry/contracts/auth/v1/access";
+import { type NotifyRequest, NotifyRequestSchema } from "@belfry/contracts/messaging/v1/messaging";
+import { type Bus, type BusMessage, Caller, decodeBody, type Host, streams } from "@belfry/runtime";
+import type { Intake } from "./intake.ts";
+
+/** A dead letter's header must fit in the bus message beside an event that was itself near the limit. */
+const MAX_DEAD_LETTER_BYTES = 1_000_000;
+
+/**
+ * Accepts the events on `belfry.notify.<app>`. Whoever NATS lets publish there may send in that application
+ * and no other. An event that is refused goes to `belfry.dead-letter.<app>` with the reason.
+ */
+export function consumeNotifyEvents(host: Host, bus: Bus, intake: Intake): Promise<void> {
+  return bus.consume({ stream: streams.notify, name: "scheduler" }, 32, async (event) => {
+    const token = event.subject.slice(event.subject.lastIndexOf(".") + 1);
+    // Names the event for good, so that a redelivery is no second message.
+    const eventKey = `bus:${event.storeTime}:${event.sequence}`;
+    try {
+      const application = checkApplicationCode(token);
+      const request = readEvent(event, application);
+      request.requestId ||= eventKey;
+      const publisher = new Caller(Role.SENDER, { allApplications: false, applications: [application] });
+      await intake.accept(request, publisher, host.clock.now());
+    } catch (error) {
+      if (!isRefusal(error)) throw error;
+      host.log.warn({ subject: event.subject, reason: error.message }, "refused a notify event");
+      const headers = { "Belfry-Reason": oneLine(error.message), "Belfry-Request-Id": oneLine(event.id) };
+      const data = event.data.subarray(0, MAX_DEAD_LETTER_BYTES);
+      await bus.publish(streams.deadLetters, `belfry.dead-letter.${token}`, data, { id: eventKey, headers });
+    }
+    return "done";
+  });
+}
+
+function readEvent({ data, id }: BusMessage, application: string): NotifyRequest {
+  const request = decodeEvent(data);
+  const target = request.target.value;
+  if (target?.application === "") target.application = application;
+  if (target !== undefined && checkApplicationCode(target.application) !== application) {
+    throw invalid(`the event names application ${quote(target.application)} but its subject ${application}`);
+  }
+  if (id !== "" && request.requestId !== "" && id !== request.requestId) {
+    throw invalid("Nats-Msg-Id and request_id differ");
+  }
+  request.requestId ||= id;
+  return request;
+}
+
+/** Protobuf can begin as JSON does: field 1 with a length of 123 reads as a line break and `{`. */
+function decodeEvent(data: Uint8Array): NotifyRequest {
+  const looksLikeJson = /^\s*\{\s*["}]/.test(new TextDecoder().decode(data.subarray(0, 1024)));
+  const isText = !data.some((byte) => byte < 0x20 && byte !== 0x09 && byte !== 0x0a && byte !== 0x0d);
+  return looksLikeJson && isText
+    ? readJson(NotifyRequestSchema, parseJson(data))
+    : decodeBody(NotifyRequestSchema, data);
+}
+
+function oneLine(text: string): string {
+  return text.slice(0, 1000).replace(/\s+/g, " ").trim();
+}
