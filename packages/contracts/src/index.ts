@@ -4,3 +4,5 @@ export * from "./enums.ts";
 export * from "./errors.ts";
 export * from "./json.ts";
 export * from "./nearest.ts";
+export * from "./paging.ts";
+export * from "./plain-json.ts";

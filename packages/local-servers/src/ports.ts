@@ -1,3 +1,4 @@
+import { randomInt } from "node:crypto";
 import { once } from "node:events";
 import { type AddressInfo, createServer, type Server } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -6,11 +7,19 @@ import { ORPHAN_GRACE_MS } from "./keeper.ts";
 
 export const LOOPBACK = "127.0.0.1";
 
-/** Distinct loopback ports that were free a moment ago. Nothing reserves them, so bind them soon. */
-export async function freePorts(count: number): Promise<number[]> {
+/** Below the ranges from which systems number outgoing connections, one of which could take a port meanwhile. */
+const PORT_RANGE = [12_000, 32_000] as const;
+
+/**
+ * Distinct loopback ports that were free a moment ago. Nothing reserves them, so bind them soon.
+ * Each is the one at its place in `preferred`, if that is free.
+ */
+export async function freePorts(count: number, preferred: (number | undefined)[] = []): Promise<number[]> {
   const held: Server[] = [];
+  const listenOnFree = (port = randomInt(...PORT_RANGE)): Promise<Server> =>
+    listen(port).catch((error) => (codeOf(error) === "EADDRINUSE" ? listenOnFree() : Promise.reject(error)));
   try {
-    while (held.length < count) held.push(await listen(0));
+    while (held.length < count) held.push(await listenOnFree(preferred[held.length]));
     return held.map((server) => (server.address() as AddressInfo).port);
   } finally {
     await Promise.all(held.map(close));

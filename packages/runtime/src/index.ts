@@ -13,7 +13,6 @@ export { MAX_REQUEST_BYTES } from "./grpc/wire.ts";
 export type { Logger } from "./log.ts";
 export * from "./loop.ts";
 export * from "./mongo.ts";
-export * from "./paging.ts";
 export { cannotListen, readiness } from "./probes.ts";
 export * from "./service.ts";
 export * from "./settings.ts";

@@ -1,11 +1,11 @@
-import { checkRequired, invalid, notFound } from "@belfry/contracts";
+import { checkRequired, invalid, notFound, readPage } from "@belfry/contracts";
 import {
   type Message,
   MessageSchema,
   MessageState,
   type MessagingService,
 } from "@belfry/contracts/messaging/v1/messaging";
-import { type Clock, type Handlers, readPage } from "@belfry/runtime";
+import type { Clock, Handlers } from "@belfry/runtime";
 import { create } from "@bufbuild/protobuf";
 import { timestampFromDate } from "@bufbuild/protobuf/wkt";
 import { type Intake, requestKeyOf } from "./intake.ts";

@@ -1,7 +1,8 @@
 import type { Catalogue } from "@belfry/audience";
+import { listAll } from "@belfry/contracts";
 import type { ApplicationService } from "@belfry/contracts/registry/v1/application";
 import type { TagService } from "@belfry/contracts/registry/v1/tag";
-import { type Client, readAllPages } from "@belfry/runtime";
+import type { Client } from "@belfry/runtime";
 
 export interface Registry {
   applications: Client<typeof ApplicationService>;
@@ -11,11 +12,8 @@ export interface Registry {
 /** Read afresh for each audience, so that a tag can be used the moment that it has been set. */
 export async function readCatalogue(registry: Registry): Promise<Catalogue> {
   const [applications, tags] = await Promise.all([
-    readAllPages(registry.applications.listApplications),
-    readAllPages(registry.tags.listTags),
+    listAll(registry.applications.listApplications, (page) => page.applications),
+    listAll(registry.tags.listTags, (page) => page.tags),
   ]);
-  return {
-    applications: applications.flatMap((page) => page.applications.map(({ code }) => code)),
-    tags: tags.flatMap((page) => page.tags),
-  };
+  return { applications: applications.map(({ code }) => code), tags };
 }

@@ -1,5 +1,13 @@
 import { channelOfCredentials } from "@belfry/channels";
-import { checkEnum, checkRequired, enumName, invalid, isRefusal, parseEnum } from "@belfry/contracts";
+import {
+  checkEnum,
+  checkRequired,
+  enumName,
+  invalid,
+  isRefusal,
+  parseEnum,
+  readPage,
+} from "@belfry/contracts";
 import { ChannelSchema } from "@belfry/contracts/common/v1/channel";
 import {
   type Application,
@@ -10,7 +18,7 @@ import {
   type Pause,
   PauseSchema,
 } from "@belfry/contracts/registry/v1/application";
-import { type Handlers, readPage } from "@belfry/runtime";
+import type { Handlers } from "@belfry/runtime";
 import { create } from "@bufbuild/protobuf";
 import { timestampDate, timestampFromDate } from "@bufbuild/protobuf/wkt";
 import type { ApplicationDocument, Applications, PauseDocument } from "./store.ts";

@@ -1,7 +1,7 @@
-import { BelfryError, Code, checkCount, checkRequired, invalid, notFound } from "@belfry/contracts";
+import { BelfryError, Code, checkCount, checkRequired, invalid, notFound, readPage } from "@belfry/contracts";
 import { Role } from "@belfry/contracts/auth/v1/access";
 import type { KeyService } from "@belfry/contracts/registry/v1/key";
-import { Caller, type Handlers, readPage } from "@belfry/runtime";
+import { Caller, type Handlers } from "@belfry/runtime";
 import { MAX_NAME_LENGTH } from "../applications/service.ts";
 import type { Applications } from "../applications/store.ts";
 import type { Keys } from "./store.ts";

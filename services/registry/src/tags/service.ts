@@ -1,5 +1,6 @@
+import { readPage } from "@belfry/contracts";
 import type { Tag, TagService } from "@belfry/contracts/registry/v1/tag";
-import { type Handlers, readPage } from "@belfry/runtime";
+import type { Handlers } from "@belfry/runtime";
 import type { Tags } from "./store.ts";
 
 export function tagHandlers(tags: Tags): Handlers<typeof TagService> {

@@ -3,7 +3,7 @@ export interface PageRequest {
   pageToken: string;
 }
 
-export const MAX_PAGE_SIZE = 1000;
+const MAX_PAGE_SIZE = 1000;
 
 /** Answers a list RPC. `read` gives the first `limit` items that come after the token, which may be empty. */
 export async function readPage<Item>(
@@ -18,13 +18,17 @@ export async function readPage<Item>(
   return { items, nextPageToken: found.length > size && last !== undefined ? tokenOf(last) : "" };
 }
 
-/** Calls a list RPC until its last page. */
-export async function readAllPages<Page extends { nextPageToken: string }>(
+/** Calls a list RPC until its last page, and gives the items of all. */
+export async function listAll<Page extends { nextPageToken: string }, Item>(
   list: (request: PageRequest) => Promise<Page>,
-): Promise<Page[]> {
-  const pages: Page[] = [];
+  itemsOf: (page: Page) => Item[],
+): Promise<Item[]> {
+  const items: Item[] = [];
+  let pageToken = "";
   do {
-    pages.push(await list({ pageSize: MAX_PAGE_SIZE, pageToken: pages.at(-1)?.nextPageToken ?? "" }));
-  } while (pages.at(-1)?.nextPageToken);
-  return pages;
+    const page = await list({ pageSize: MAX_PAGE_SIZE, pageToken });
+    items.push(...itemsOf(page));
+    pageToken = page.nextPageToken;
+  } while (pageToken !== "");
+  return items;
 }

@@ -1,0 +1,58 @@
+import { AnalyticsService } from "@belfry/contracts/analytics/v1/analytics";
+import { MessagingService } from "@belfry/contracts/messaging/v1/messaging";
+import { ApplicationService } from "@belfry/contracts/registry/v1/application";
+import { DeviceService } from "@belfry/contracts/registry/v1/device";
+import { KeyService } from "@belfry/contracts/registry/v1/key";
+import { TagService } from "@belfry/contracts/registry/v1/tag";
+import { AudienceService } from "@belfry/contracts/segmentation/v1/segmentation";
+import { type Client, ConnectError, createClient, type Interceptor } from "@connectrpc/connect";
+import { createConnectTransport } from "@connectrpc/connect-node";
+import { runningInstances } from "./up/instances.ts";
+
+const SERVICES = {
+  applications: ApplicationService,
+  keys: KeyService,
+  tags: TagService,
+  devices: DeviceService,
+  audiences: AudienceService,
+  messaging: MessagingService,
+  analytics: AnalyticsService,
+};
+
+/** The public RPCs, over the gateway's HTTP port. */
+export type Api = { [Name in keyof typeof SERVICES]: Client<(typeof SERVICES)[Name]> };
+
+export type FindApi = () => Promise<Api>;
+
+export function connectApi(url: string, token: string): Api {
+  const authorize: Interceptor = (next) => async (request) => {
+    request.header.set("Authorization", `Bearer ${token}`);
+    try {
+      return await next(request);
+    } catch (error) {
+      // The gateway's own errors have no cause; one of the connection does.
+      if (!(error instanceof ConnectError && error.cause instanceof Error)) throw error;
+      throw new ConnectError(`cannot reach Belfry at ${url}: ${error.rawMessage}`, error.code);
+    }
+  };
+  const transport = createConnectTransport({ baseUrl: url, httpVersion: "1.1", interceptors: [authorize] });
+  const clients = Object.entries(SERVICES).map(([name, service]) => [name, createClient(service, transport)]);
+  return Object.fromEntries(clients);
+}
+
+/** Connects to BELFRY_URL, or else to the `belfry up` that was started last. Its key goes to no other URL. */
+export async function findApi(env: NodeJS.ProcessEnv): Promise<Api> {
+  const given = env.BELFRY_URL?.trim().replace(/\/+$/, "");
+  if (given && !/^https?:\/\/./.test(given))
+    throw new Error("BELFRY_URL must start with http:// or https://");
+  const local = (await runningInstances(env)).find(({ url }) => !given || url === given);
+  const url = given || local?.url;
+  const token = env.BELFRY_TOKEN?.trim() || local?.token;
+  if (!url)
+    throw new Error(
+      "no Belfry is running here. Start one with `belfry up`, or set BELFRY_URL and BELFRY_TOKEN.",
+    );
+  if (!token) throw new Error(`set BELFRY_TOKEN to an API key for ${url}`);
+  if (!/^[\x21-\x7e]+$/.test(token)) throw new Error("BELFRY_TOKEN is not an API key");
+  return connectApi(url, token);
+}

@@ -1,0 +1,51 @@
+import { messageOf } from "@belfry/contracts";
+import { Argument, type Command, InvalidArgumentError } from "commander";
+import { tell } from "../output.ts";
+import { SERVICE_NAMES, SERVICES, type ServiceName } from "../services.ts";
+import { stopRequested } from "../signals.ts";
+import { dataHome } from "../up/folders.ts";
+import type { UpOptions } from "../up/up.ts";
+
+export function addRunCommands(program: Command, env: NodeJS.ProcessEnv): void {
+  program
+    .command("up")
+    .description("run the whole platform on this machine, with its own MongoDB and NATS")
+    .option("--data-dir <dir>", "where data, logs and secrets are kept", dataHome(env))
+    .option("--port <number>", "the HTTP port; 0 picks a free one", parsePort, 8080)
+    .option("--no-demo", "do not create or run the demo application")
+    .option("--json", "print one line of JSON when ready: url, grpc, nats, mongodb and an admin token")
+    .action(async (options: UpOptions) => {
+      const { up } = await import("../up/up.ts");
+      await up(options, env);
+    });
+
+  program
+    .command("serve")
+    .description("run one service, configured by the environment")
+    .addArgument(new Argument("<service>").choices(SERVICE_NAMES))
+    .action(async (name: ServiceName) => {
+      const stop = stopRequested();
+      const running = await (await SERVICES[name]()).start(env);
+      await stop;
+      await running.stop().catch((error) => {
+        running.log.error(messageOf(error));
+        process.exit(1);
+      });
+    });
+
+  program
+    .command("servers")
+    .description("the MongoDB and NATS servers that `up` runs")
+    .command("fetch")
+    .description("find or download them now, unless the environment names servers")
+    .action(async () => {
+      const { obtainServer } = await import("@belfry/local-servers");
+      if (!env.BELFRY_MONGODB_URL) await obtainServer("mongod", { env, report: tell });
+      if (!env.BELFRY_NATS_URL) await obtainServer("nats-server", { env, report: tell });
+    });
+}
+
+function parsePort(text: string): number {
+  if (/^\d{1,5}$/.test(text) && Number(text) <= 65_535) return Number(text);
+  throw new InvalidArgumentError("A port is a number from 0 to 65535.");
+}

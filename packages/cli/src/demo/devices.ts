@@ -1,0 +1,52 @@
+import { createHash } from "node:crypto";
+import { Platform } from "@belfry/contracts/common/v1/platform";
+import {
+  type RegisterDeviceRequest,
+  RegisterDeviceRequestSchema,
+} from "@belfry/contracts/registry/v1/device";
+import type { SimulatedApp } from "@belfry/wns-simulator";
+import { create, fromJson } from "@bufbuild/protobuf";
+import { ValueSchema } from "@bufbuild/protobuf/wkt";
+
+const DEVICE_COUNT = 300;
+
+const PLACES = [
+  { language: "en-US", timeZone: "America/New_York", country: "US" },
+  { language: "en-GB", timeZone: "Europe/London", country: "GB" },
+  { language: "de-DE", timeZone: "Europe/Berlin", country: "DE" },
+  { language: "pt-BR", timeZone: "America/Sao_Paulo", country: "BR" },
+  { language: "ja-JP", timeZone: "Asia/Tokyo", country: "JP" },
+];
+
+/** Repeats weight the draw. `none` is a device that has not allowed notifications. */
+const STATES = [
+  ...Array.from({ length: 11 }, () => "connected" as const),
+  ...(["disconnected", "disconnected", "disconnected", "tempdisconnected", "tempdisconnected"] as const),
+  ...(["dropping", "throttled", "revoked", "none"] as const),
+];
+
+/** The same varied devices on every run. */
+export function demoDevices(application: string, app: SimulatedApp): RegisterDeviceRequest[] {
+  return Array.from({ length: DEVICE_COUNT }, (_, index) => {
+    const hwid = `demo-${String(index + 1).padStart(3, "0")}`;
+    const dice = [...createHash("sha256").update(hwid).digest()];
+    const roll = (sides: number): number => (dice.pop() ?? 0) % sides;
+    const { country = "", ...place } = PLACES[roll(PLACES.length)] ?? {};
+    const state = STATES[roll(STATES.length)];
+    const tags = {
+      Country: country,
+      "Demo Level": 1 + roll(20),
+      "Demo Plan": roll(4) === 0 ? "pro" : "free",
+      "Demo Topics": ["news", "sport", "weather", "music"].filter(() => roll(2) === 0),
+      "Demo Muted": roll(10) === 0,
+    };
+    return create(RegisterDeviceRequestSchema, {
+      application,
+      hwid,
+      platform: Platform.WINDOWS,
+      address: state === "none" ? "" : app.mintChannel({ device: state }),
+      ...place,
+      tags: Object.entries(tags).map(([name, value]) => ({ name, value: fromJson(ValueSchema, value) })),
+    });
+  });
+}

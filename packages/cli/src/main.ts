@@ -1,0 +1,14 @@
+#!/usr/bin/env node
+import { messageOf } from "@belfry/contracts";
+import { ConnectError } from "@connectrpc/connect";
+import { createProgram } from "./program.ts";
+
+// A reader such as `head` may leave before the output ends.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => process.exit(error.code === "EPIPE" ? 0 : 1));
+
+try {
+  await createProgram(process.env).parseAsync();
+} catch (error) {
+  process.stderr.write(`belfry: ${error instanceof ConnectError ? error.rawMessage : messageOf(error)}\n`);
+  process.exitCode = 1;
+}

@@ -1,0 +1,31 @@
+import { Command } from "commander";
+import { type Api, findApi } from "./api.ts";
+import { addApplicationCommands } from "./commands/apps.ts";
+import { addCredentialCommands } from "./commands/credentials.ts";
+import { addDeliveryCommands } from "./commands/deliveries.ts";
+import { addDeviceCommands } from "./commands/devices.ts";
+import { addKeyCommands } from "./commands/keys.ts";
+import { addMessageCommands } from "./commands/messages.ts";
+import { addRunCommands } from "./commands/run.ts";
+import { addSegmentCommands } from "./commands/segments.ts";
+
+export function createProgram(env: NodeJS.ProcessEnv): Command {
+  const program = new Command("belfry")
+    .description("Runs and operates Belfry, a self-hosted notification platform.")
+    .showHelpAfterError("(--help shows the usage)")
+    .addHelpText(
+      "after",
+      "\nCommands go to BELFRY_URL with the key in BELFRY_TOKEN, or else to the local `belfry up`.",
+    );
+  const api = (): Promise<Api> => findApi(env);
+
+  addRunCommands(program, env);
+  addApplicationCommands(program, api);
+  addCredentialCommands(program, api);
+  addKeyCommands(program, api);
+  addDeviceCommands(program, api);
+  addSegmentCommands(program, api);
+  addMessageCommands(program, api);
+  addDeliveryCommands(program, api);
+  return program;
+}

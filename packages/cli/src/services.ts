@@ -1,0 +1,16 @@
+import type { Service } from "@belfry/runtime";
+
+/** Loaded on demand, so that a process holds the code of one service only. */
+export const SERVICES = {
+  registry: async () => (await import("@belfry/registry")).registry,
+  segmentation: async () => (await import("@belfry/segmentation")).segmentation,
+  scheduler: async () => (await import("@belfry/scheduler")).scheduler,
+  analytics: async () => (await import("@belfry/analytics")).analytics,
+  "wns-dispatcher": async () => (await import("@belfry/wns-dispatcher")).wnsDispatcher,
+  gateway: async () => (await import("@belfry/gateway")).gateway,
+} satisfies Record<string, () => Promise<Service>>;
+
+export type ServiceName = keyof typeof SERVICES;
+
+/** Each calls only those before it. */
+export const SERVICE_NAMES = Object.keys(SERVICES) as ServiceName[];

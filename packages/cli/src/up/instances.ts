@@ -1,0 +1,51 @@
+import { mkdir, readdir, readFile, rename, rm, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { stateHome } from "./folders.ts";
+
+/** How other commands find a running `belfry up`, whatever its data folder. */
+export interface Instance {
+  url: string;
+  token: string;
+}
+
+const folderOf = (env: NodeJS.ProcessEnv): string => join(stateHome(env), "running");
+
+/** Announces this process, and returns the function that withdraws it. */
+export async function announce(
+  env: NodeJS.ProcessEnv,
+  { url, token }: Instance,
+): Promise<() => Promise<void>> {
+  const file = join(folderOf(env), `${Date.now()}-${process.pid}.json`);
+  await mkdir(folderOf(env), { recursive: true, mode: 0o700 });
+  await writeFile(`${file}.new`, JSON.stringify({ url, token }), { mode: 0o600 });
+  await rename(`${file}.new`, file);
+  return () => rm(file, { force: true });
+}
+
+/** Newest first. What a killed instance left is removed. */
+export async function runningInstances(env: NodeJS.ProcessEnv): Promise<Instance[]> {
+  const instances: Instance[] = [];
+  const names = await readdir(folderOf(env)).catch(() => []);
+  for (const name of names.sort().reverse()) {
+    const pid = /^\d+-(\d+)\.json$/.exec(name)?.[1];
+    const file = join(folderOf(env), name);
+    if (pid === undefined) continue;
+    if (isAlive(Number(pid)))
+      instances.push(
+        ...(await readFile(file, "utf8").then(
+          (text) => [JSON.parse(text)],
+          () => [],
+        )),
+      );
+    else await rm(file, { force: true });
+  }
+  return instances;
+}
+
+function isAlive(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,85 @@
+import { join, resolve } from "node:path";
+import { lockDataDir, readOrCreateSecrets } from "@belfry/local-servers";
+import { connectApi } from "../api.ts";
+import { runDemo } from "../demo/demo.ts";
+import { startDemoSimulator } from "../demo/simulator.ts";
+import { print, table, tell } from "../output.ts";
+import { stopRequested } from "../signals.ts";
+import { announce } from "./instances.ts";
+import { layOut, newSecrets } from "./layout.ts";
+import { choosePorts } from "./ports.ts";
+import { Stack } from "./stack.ts";
+
+export interface UpOptions {
+  dataDir: string;
+  port: number;
+  demo: boolean;
+  json?: boolean;
+}
+
+/** Runs the platform until it is asked to stop, or a part of it keeps dying. */
+export async function up(options: UpOptions, env: NodeJS.ProcessEnv): Promise<void> {
+  const dataDir = resolve(options.dataDir);
+  const stack = new Stack(dataDir);
+  const stop = stopRequested();
+  try {
+    const started = start(stack, { ...options, dataDir }, env).then(() => true);
+    // A start cannot be called off. The programs that it has launched end by themselves when this process does.
+    if (!(await Promise.race([started, stop]))) process.exit(130);
+    const failure = await Promise.race([stack.failed(), stop]);
+    if (failure) throw failure;
+    tell("Stopping…");
+  } finally {
+    await stack.stop();
+  }
+}
+
+async function start(
+  stack: Stack,
+  { dataDir, port, demo, json }: UpOptions,
+  env: NodeJS.ProcessEnv,
+): Promise<void> {
+  const lock = await lockDataDir(dataDir);
+  stack.onStop(() => lock.release());
+  const ports = await choosePorts(dataDir, port);
+  const stored = await readOrCreateSecrets(join(dataDir, "secrets.json"), newSecrets);
+  const secrets = Object.fromEntries(
+    Object.entries(stored).map(([name, value]) => [name, env[name] || value]),
+  );
+
+  tell(`Starting Belfry with its data in ${dataDir}`);
+  const { mongodb, nats } = await stack.startServers(env, ports);
+  const simulated = demo ? await startDemoSimulator(dataDir, ports.simulator, env) : undefined;
+  if (simulated) stack.onStop(() => simulated.simulator.stop());
+  const serviceEnv = {
+    ...env,
+    ...secrets,
+    ...simulated?.env,
+    BELFRY_MONGODB_URL: mongodb,
+    BELFRY_NATS_URL: nats,
+  };
+  await stack.startServices(process.argv[1] ?? "", await layOut(serviceEnv, ports));
+
+  const [url, grpc, token] = [
+    `http://127.0.0.1:${ports.http}`,
+    `127.0.0.1:${ports.grpc}`,
+    secrets.BELFRY_ADMIN_KEY,
+  ];
+  const api = connectApi(url, token);
+  const invitation =
+    simulated && (await runDemo(api, simulated.simulator, { dataDir, url, show: json ? tell : print }));
+  stack.onStop(await announce(env, { url, token }));
+
+  if (json) {
+    print(JSON.stringify({ url, grpc, nats, mongodb, token }));
+    return;
+  }
+  const facts = [
+    ["  HTTP", url],
+    ["  gRPC", grpc],
+    ["  Admin key", env.BELFRY_ADMIN_KEY ? "BELFRY_ADMIN_KEY" : `in ${join(dataDir, "secrets.json")}`],
+    ["  Logs", join(dataDir, "logs")],
+  ];
+  print(`\nBelfry is up. Ctrl-C stops it.\n${table(facts)}`);
+  if (invitation) print(`\n${invitation}`);
+}

@@ -1,0 +1,65 @@
+import { DeliveryBatchSchema, Outcome } from "@belfry/contracts/delivery/v1/delivery";
+import { create } from "@bufbuild/protobuf";
+import { timestampFromMs } from "@bufbuild/protobuf/wkt";
+import { Binary } from "mongodb";
+import { expect, test } from "vitest";
+import { applyReport } from "./batch.ts";
+
+const NOW = 1000;
+const sending = {
+  state: "sending",
+  round: 2,
+  partsSeen: [],
+  attempts: {},
+  outcomes: new Binary(new Uint8Array(3)),
+};
+const after = (...reports) =>
+  reports.reduce(
+    (batch, report) => applyReport(batch, create(DeliveryBatchSchema, { round: 2, ...report }), NOW),
+    sending,
+  );
+const accepted = (slot) => ({ slot, outcome: Outcome.ACCEPTED });
+const retrying = (slot, time) => ({
+  slot,
+  outcome: Outcome.RETRYING,
+  attempt: 2,
+  retryTime: timestampFromMs(time),
+});
+
+test("is done when every slot has a final outcome, whichever round brought it", () => {
+  const batch = after(
+    { part: 1, events: [accepted(0)] },
+    { round: 1, part: 1, events: [accepted(1), accepted(2)] },
+  );
+  expect(batch).toMatchObject({ state: "done", totals: { targeted: 3, accepted: 3 } });
+});
+
+test("keeps a slot's first outcome, and counts a repeated report once", () => {
+  const report = { part: 1, events: [accepted(0)] };
+  const batch = after(report, report, { part: 2, events: [{ slot: 0, outcome: Outcome.FAILED }] });
+  expect(batch).toMatchObject({ state: "sending", totals: { accepted: 1, failed: 0 } });
+});
+
+test("does not end a round while an earlier part is missing, since its deliveries would be sent again", () => {
+  const last = { part: 2, end: {}, events: [accepted(1)] };
+  expect(after(last).state).toBe("sending");
+  expect(after(last, { part: 1, events: [accepted(0)] })).toMatchObject({
+    state: "waiting",
+    dueTime: new Date(NOW),
+  });
+});
+
+test("is not ended by a dispatcher that lost its lease", () => {
+  expect(after({ round: 1, part: 1, end: {} }).state).toBe("sending");
+});
+
+test("waits for the latest retry time, or for a hold that is later still", () => {
+  const events = [retrying(0, 5000), retrying(1, 3000)];
+  expect(after({ part: 1, end: {}, events })).toMatchObject({
+    dueTime: new Date(5000),
+    attempts: { 0: 2, 1: 2 },
+  });
+  expect(after({ part: 1, end: { holdTime: timestampFromMs(9000) }, events }).dueTime).toEqual(
+    new Date(9000),
+  );
+});

@@ -1,0 +1,135 @@
+import { plainJson } from "@belfry/contracts";
+import { DeliveryEventSchema } from "@belfry/contracts/delivery/v1/delivery";
+import { MessageSchema } from "@belfry/contracts/messaging/v1/messaging";
+import { ApplicationSchema } from "@belfry/contracts/registry/v1/application";
+import { InstallationSchema } from "@belfry/contracts/registry/v1/device";
+import type { SimulatedApp } from "@belfry/wns-simulator";
+import { expect } from "vitest";
+import type { Platform } from "./platform.ts";
+
+export type App = Awaited<ReturnType<typeof createApp>>;
+type DeviceState = NonNullable<Parameters<SimulatedApp["mintChannel"]>[0]>["device"];
+
+export function windowsPayload(windows: object = { title: "Hello", body: "World" }) {
+  return { content: { localized_content: { default: { windows } } } };
+}
+
+/** An application with its counterpart on the simulator, and the steps that tests take with it. */
+export async function createApp(
+  platform: Platform,
+  {
+    flow,
+    credentials = true,
+    open = false,
+  }: { flow?: "sid" | "entra"; credentials?: boolean; open?: boolean } = {},
+) {
+  const { api } = platform;
+  const { application } = await api.applications.createApplication({ name: "Test", openDeviceApi: open });
+  const code = application.code;
+  const wns = platform.wns.createApp({ flow });
+  let devices = 0;
+
+  const app = {
+    code,
+    wns,
+
+    setCredentials: (value = wns.credentials) =>
+      api.applications.setCredentials({
+        application: code,
+        credentials: { channel: { case: "wns", value } },
+      }),
+
+    /** Calls a v1 method and returns its envelope. */
+    v1: async (method: string, fields: object) =>
+      (await platform.post(`/json/1.3/${method}`, { request: { application: code, ...fields } })).body,
+
+    async register({ device, ...fields }: { device?: DeviceState; [field: string]: unknown } = {}) {
+      const request = {
+        hwid: `${code}-${++devices}`,
+        push_token: wns.mintChannel({ device }),
+        device_type: 8,
+        ...fields,
+      };
+      expect(await app.v1("registerDevice", request)).toEqual({
+        status_code: 200,
+        status_message: "OK",
+        response: null,
+      });
+      return { hwid: request.hwid, channel: request.push_token };
+    },
+
+    async registerMany(count: number) {
+      const registered = [];
+      while (registered.length < count) {
+        const length = Math.min(100, count - registered.length);
+        registered.push(...(await Promise.all(Array.from({ length }, () => app.register()))));
+      }
+      return registered;
+    },
+
+    /** A v2 request to everyone in the application, but for what `segment` changes. */
+    request: (segment: object = {}) => ({
+      segment: { application: code, expression: `A("${code}")`, payload: windowsPayload(), ...segment },
+    }),
+
+    async notify(segment: object = {}): Promise<string> {
+      const { status, body } = await platform.post("/messaging/v2/notify", app.request(segment));
+      expect(status, body.message).toBe(200);
+      return body.result.message_code;
+    },
+
+    /** Notifies, waits until the message is done, and returns its final outcomes. */
+    async deliver(segment: object = {}) {
+      const message = await app.notify(segment);
+      await finished(platform, message);
+      return deliveries(platform, message);
+    },
+
+    async count(expression: string) {
+      const audience = { notation: { case: "expression", value: expression } as const, application: code };
+      return (await api.audiences.countAudience({ audience })).count;
+    },
+
+    async installation(hwid: string) {
+      const json = plainJson(
+        InstallationSchema,
+        (await api.devices.getInstallation({ application: code, hwid })).installation,
+      );
+      return { ...json, tags: Object.fromEntries(json.tags.map(({ name, value }) => [name, value])) };
+    },
+
+    async pause() {
+      const { application } = await api.applications.getApplication({ code });
+      return plainJson(ApplicationSchema, application).channels[0]?.pause;
+    },
+
+    bodies: () => wns.received.map(({ body }) => body.toString()),
+  };
+  if (credentials) await app.setCredentials();
+  return app;
+}
+
+export async function progress({ api }: Platform, code: string) {
+  return plainJson(MessageSchema, (await api.messaging.getMessage({ code })).message);
+}
+
+export async function finished(platform: Platform, code: string) {
+  await expect.poll(() => progress(platform, code)).toMatchObject({ state: "done" });
+  const message = await progress(platform, code);
+  expect(message.accepted + message.dropped + message.failed + message.skipped).toBe(message.targeted);
+  return message;
+}
+
+export async function deliveries({ api }: Platform, messageCode: string, includeRetries = false) {
+  const all = [];
+  for await (const { events } of api.analytics.exportDeliveries({ messageCode, includeRetries })) {
+    all.push(...events.map((event) => plainJson(DeliveryEventSchema, event)));
+  }
+  return all;
+}
+
+/** Waits until no batch is with a dispatcher, so that a jump of the clock lets no lease lapse. */
+export async function settled({ db }: Platform, message: string) {
+  const states = () => db.collection("batches").distinct("state", { message, state: { $ne: "done" } });
+  await expect.poll(states).toEqual(["waiting"]);
+}

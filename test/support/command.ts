@@ -1,0 +1,36 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { fileURLToPath } from "node:url";
+
+const PROGRAM = fileURLToPath(new URL("../../dist/belfry.js", import.meta.url));
+
+/** The test's own environment, without anything that would point a command at somebody's Belfry. */
+export function cleanEnv() {
+  return Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("BELFRY_")));
+}
+
+/** Starts the built `belfry`. Its output gathers in the result as it comes. */
+export function launch(args: string[], env: NodeJS.ProcessEnv, input?: string | Buffer) {
+  const child = spawn(process.execPath, [PROGRAM, ...args], { env });
+  child.stdin.on("error", () => {}).end(input);
+  const run = { child, stdout: "", stderr: "", exited: once(child, "close").then(([code]) => code) };
+  for (const stream of ["stdout", "stderr"] as const) {
+    child[stream].setEncoding("utf8").on("data", (text) => {
+      run[stream] += text;
+    });
+  }
+  return run;
+}
+
+export async function belfry(args: string[], env: NodeJS.ProcessEnv, input?: string | Buffer) {
+  const run = launch(args, env, input);
+  const code = await run.exited;
+  return { code, stdout: run.stdout, stderr: run.stderr };
+}
+
+export function jsonLines(text: string) {
+  return text
+    .split("\n")
+    .filter(Boolean)
+    .map((line) => JSON.parse(line));
+}

@@ -1,0 +1,48 @@
+import { mkdtemp, rm, writeFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { createCertificate } from "@belfry/wns-simulator";
+import type { TestProject } from "vitest/node";
+import { belfryStreams, type Server, startLocal } from "./servers.ts";
+
+declare module "vitest" {
+  interface ProvidedContext {
+    mongodbUrl: string;
+    natsUrl: string;
+    certificate: { cert: string; key: string };
+  }
+}
+
+/** Servers named by the environment, else containers if asked for and possible, else the local binaries. */
+export default async function setup(project: TestProject) {
+  const { env } = process;
+  if (env.BELFRY_NATS_URL && (await belfryStreams(env.BELFRY_NATS_URL)).length > 0) {
+    throw new Error(
+      "BELFRY_NATS_URL has BELFRY_* streams, which the tests would delete. Name a server without them.",
+    );
+  }
+  let start: (name: "mongod" | "nats-server") => Promise<Server> = startLocal;
+  if (env.BELFRY_TEST_CONTAINERS) {
+    const { hasDockerEngine, startContainer } = await import("./containers.ts");
+    if (await hasDockerEngine()) start = startContainer;
+    else console.error("BELFRY_TEST_CONTAINERS is set, but no Docker engine answers: using local servers.");
+  }
+  const named = (url?: string) => (url ? { url, stop: async () => {} } : undefined);
+  const [mongodb, nats] = await Promise.all([
+    named(env.BELFRY_MONGODB_URL) ?? start("mongod"),
+    named(env.BELFRY_NATS_URL) ?? start("nats-server"),
+  ]);
+
+  // Node reads this variable when a process starts, and the test workers start after this.
+  const dir = await mkdtemp(join(tmpdir(), "belfry-test-"));
+  const certificate = await createCertificate();
+  env.NODE_EXTRA_CA_CERTS = join(dir, "simulator.pem");
+  await writeFile(env.NODE_EXTRA_CA_CERTS, certificate.cert);
+
+  project.provide("mongodbUrl", mongodb.url);
+  project.provide("natsUrl", nats.url);
+  project.provide("certificate", certificate);
+  return async () => {
+    await Promise.all([mongodb.stop(), nats.stop(), rm(dir, { recursive: true })]);
+  };
+}
