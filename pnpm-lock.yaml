@@ -116,6 +116,9 @@ importers:
       '@belfry/segmentation':
         specifier: workspace:*
         version: link:../../services/segmentation
+      '@belfry/wns':
+        specifier: workspace:*
+        version: link:../wns
       '@belfry/wns-dispatcher':
         specifier: workspace:*
         version: link:../../services/wns-dispatcher
@@ -143,6 +146,9 @@ importers:
       '@belfry/contracts':
         specifier: workspace:*
         version: link:../contracts
+      '@bufbuild/protobuf':
+        specifier: 'catalog:'
+        version: 2.17.0
 
   packages/contracts:
     dependencies:
@@ -170,6 +176,9 @@ importers:
       '@belfry/channels':
         specifier: workspace:*
         version: link:../channels
+      '@belfry/content':
+        specifier: workspace:*
+        version: link:../content
       '@belfry/contracts':
         specifier: workspace:*
         version: link:../contracts
@@ -215,12 +224,18 @@ importers:
 
   packages/wns:
     dependencies:
+      '@belfry/content':
+        specifier: workspace:*
+        version: link:../content
       '@belfry/contracts':
         specifier: workspace:*
         version: link:../contracts
       '@bufbuild/protobuf':
         specifier: 'catalog:'
         version: 2.17.0
+      '@rgrove/parse-xml':
+        specifier: ^4.2.0
+        version: 4.2.3
       fast-xml-parser:
         specifier: 'catalog:'
         version: 5.12.1
@@ -278,6 +293,9 @@ importers:
       '@belfry/channels':
         specifier: workspace:*
         version: link:../../packages/channels
+      '@belfry/content':
+        specifier: workspace:*
+        version: link:../../packages/content
       '@belfry/contracts':
         specifier: workspace:*
         version: link:../../packages/contracts
@@ -849,6 +867,10 @@ packages:
 
   '@protobufjs/utf8@1.1.2':
     resolution: {integrity: sha512-b1UQwcEZ4yCnMCD8DAL1VlbvBJE9/IX4FTIp7BG1xYpf29SLazLSrqUkj4w7Y5y7cCVP6E5tcqqcI0xemPkHug==}
+
+  '@rgrove/parse-xml@4.2.3':
+    resolution: {integrity: sha512-Jhlb+0zYez1T1yXUQs3F1qAtFuJljBVNdy9TKmLDauAXkxsOXopKYOyQ5Wm6SvP3fycav0GviX4Y15WWhGetMw==}
+    engines: {node: '>=14.0.0'}
 
   '@rolldown/binding-android-arm-eabi@1.5.1':
     resolution: {integrity: sha512-ZGJ1GJMeVhFHiNbnHbct7YzanG2lBXfP1hiKVck278QOe2jQhPttXQ+euA1UbwrR9QgL057bMzJZVICpFnbXAQ==}
@@ -2617,6 +2639,8 @@ snapshots:
   '@protobufjs/pool@1.1.0': {}
 
   '@protobufjs/utf8@1.1.2': {}
+
+  '@rgrove/parse-xml@4.2.3': {}
 
   '@rolldown/binding-android-arm-eabi@1.5.1':
     optional: true

@@ -21,7 +21,7 @@ export default defineConfig({
           sequence: { groupOrder: 1 },
           testTimeout: 90_000,
           hookTimeout: 90_000,
-          expect: { poll: { timeout: 45_000, interval: 25 } },
+          expect: { poll: { timeout: 30_000, interval: 25 } },
         },
       },
     ],

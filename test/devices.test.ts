@@ -84,6 +84,16 @@ describe("registration", () => {
     });
   });
 
+  test("does not let one application change the platform of another's device", async () => {
+    const { hwid } = await app.register({ push_token: null });
+    const reply = await (await createApp(platform)).v1("registerDevice", {
+      hwid,
+      device_type: 1,
+      push_token: "abc",
+    });
+    expect(reply.status_message).toContain("as a device on windows");
+  });
+
   test("reads JSON under any content type, and answers 400 to what is not JSON", async () => {
     const request = { application: app.code, hwid: "typed", device_type: 8, auth: platform.token };
     for (const type of ["application/x-www-form-urlencoded", "text/plain;charset=UTF-8", "nonsense"]) {
@@ -127,6 +137,25 @@ describe("tags", () => {
       ],
     });
     expect(await tagsOf("mixed")).toMatchObject({ Score: 1, Fine: "yes" });
+  });
+
+  test("that one application's devices create cannot use up the room of others", async () => {
+    const open = await createApp(platform, { open: true });
+    const used = Array.from({ length: 1000 }, (_, index) => ({
+      key: `id-${index}`,
+      name: `id-${index}`,
+      type: 1,
+      scope: 1,
+      createdIn: open.code,
+    }));
+    await platform.db
+      .collection("tags")
+      .insertMany(used.map((tag, index) => ({ ...tag, _id: `t0${index}` })));
+    const request = { application: open.code, hwid: "greedy", tags: { OneMore: 1 } };
+    expect(
+      (await platform.post("/json/1.3/setTags", { request }, {})).body.response.skipped[0].reason,
+    ).toContain("the limit");
+    expect(await setTags("greedy", { OneMore: 1 })).toBeNull();
   });
 
   test("change atomically", async () => {

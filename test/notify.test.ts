@@ -3,6 +3,7 @@ import { NotifyRequestSchema } from "@belfry/contracts/messaging/v1/messaging";
 import { toBinary } from "@bufbuild/protobuf";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { createApp, deliveries, finished, progress, windowsPayload } from "./support/app.ts";
+import { gate } from "./support/gate.ts";
 import { usePlatform } from "./support/platform.ts";
 import { connectNats } from "./support/servers.ts";
 
@@ -42,6 +43,15 @@ describe("a request that cannot be right is refused, with the cause", () => {
     expect(body).toEqual({ code: 3, message: expect.stringContaining(cause), details: [] });
     expect(status).toBe(400);
     expect(await messagesOf(app)).toEqual([]);
+  });
+
+  test("an expression whose query would be too large for MongoDB", async () => {
+    const list = `T("Level", in, [${"1,".repeat(9999)}1])`;
+    const level = ` * (A("${app.code}", [with_tokens]) + T("Level", eq, 2)) + T("Level", eq, 3)`;
+    const expression = Array(11).fill(list).join(" + ") + level.repeat(18);
+    expect((await platform.post("/messaging/v2/notify", app.request({ expression }))).body.message).toContain(
+      "too large a query",
+    );
   });
 
   test("a body that is not JSON, or too large", async () => {
@@ -97,8 +107,8 @@ test("a stuck campaign keeps to its window, and holds up neither a transactional
   const devices = await app.registerMany(95);
   await other.register();
   await app.register({ tags: { Buyer: true } });
-  let release;
-  app.wns.script({ until: new Promise((resolve) => (release = resolve)) }, { times: 4 });
+  const { opened, open: release } = gate();
+  app.wns.script({ until: opened }, { times: 4 });
 
   const campaign = await app.notify({ expression: 'T("Buyer", notset)' });
   await expect.poll(() => app.wns.received.length).toBe(4);
@@ -124,6 +134,17 @@ test("a message waits for credentials, says so, and goes on when they are set", 
   expect(await app.pause()).toMatchObject({ reason: "no_credentials" });
   await app.setCredentials();
   expect(await finished(platform, message)).toMatchObject({ accepted: 25, holdReason: "" });
+});
+
+test("a message whose audience cannot be read ends when it expires, and says so", async () => {
+  const app = await createApp(platform);
+  const message = await app.notify({ schedule: { after: "60s" } });
+  await platform.stopService("segmentation");
+  platform.clock.advance(25 * 3_600_000);
+  expect((await finished(platform, message)).problem).toContain("the audience could not be read");
+  await platform.startService("segmentation");
+  await expect.poll(() => app.notify().catch(() => "")).not.toBe("");
+  await expect.poll(() => app.count(`A("${app.code}")`)).toBe(0);
 });
 
 test("messages are listed newest first, page by page", async () => {

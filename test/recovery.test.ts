@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { createApp, deliveries, progress } from "./support/app.ts";
+import { gate } from "./support/gate.ts";
 import { startPlatform } from "./support/platform.ts";
 import { belfryStreams, startLocal } from "./support/servers.ts";
 
@@ -23,9 +24,9 @@ afterAll(async () => {
 /** Runs a campaign, and does `interrupt` while sends are in flight. Returns how many were repeated. */
 async function repeatsAfter(interrupt) {
   platform.wns.clearRecord();
-  let release;
+  const { opened, open: release } = gate();
   app.wns.script({}, { times: 110 });
-  app.wns.script({ until: new Promise((resolve) => (release = resolve)) }, { times: 8 });
+  app.wns.script({ until: opened }, { times: 8 });
   const message = await app.notify();
   await expect.poll(() => app.wns.received.length).toBe(118);
   await interrupt(release);

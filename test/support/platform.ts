@@ -5,7 +5,7 @@ import { startWnsSimulator } from "@belfry/wns-simulator";
 import { MongoClient } from "mongodb";
 import { afterAll, beforeAll, expect, inject, vi } from "vitest";
 import { belfry, cleanEnv, launch } from "./command.ts";
-import { belfryStreams } from "./servers.ts";
+import { belfryStreams, connectNats } from "./servers.ts";
 
 interface Options {
   /** Runs each service as `belfry serve` from the build. Otherwise they share this process and a movable clock. */
@@ -109,6 +109,15 @@ export async function startPlatform({ processes, env, natsUrl = inject("natsUrl"
     startService,
     stopService,
     stop,
+    /** Waits until a service's consumer has handled all that a stream holds. */
+    async handled(stream: string, consumer: string) {
+      const nats = await connectNats(natsUrl);
+      const { consumers } = await nats.jetstreamManager();
+      await expect
+        .poll(() => consumers.info(stream, consumer))
+        .toMatchObject({ num_pending: 0, num_ack_pending: 0 });
+      await nats.close();
+    },
     logs: () => runs.map((run) => run.stdout + run.stderr).join(""),
     belfry: (args: string[], input?: string | Buffer) =>
       belfry(args, { ...cleanEnv(), BELFRY_URL: url, BELFRY_TOKEN: token }, input),

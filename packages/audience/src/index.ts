@@ -1,3 +1,3 @@
 export { compileSelection } from "./compile/compile.ts";
 export { parseExpression } from "./language/parse.ts";
-export { type Catalogue, resolveAudience } from "./resolve.ts";
+export { type Catalogue, resolveAudience, tagNamesIn, tagsNamed, treeOf } from "./resolve.ts";

@@ -1,4 +1,4 @@
-import { checkApplicationCode, checkEnum, didYouMean, invalid, quote } from "@belfry/contracts";
+import { checkApplicationCode, checkEnum, didYouMean, invalid, nameKey, quote } from "@belfry/contracts";
 import type { Expression } from "@belfry/contracts/audience/v1/expression";
 import { type Platform, PlatformSchema } from "@belfry/contracts/common/v1/platform";
 import type { Tag } from "@belfry/contracts/registry/v1/tag";
@@ -7,17 +7,18 @@ import {
   type Selection,
   SelectionSchema,
 } from "@belfry/contracts/segmentation/v1/segmentation";
-import { nameKey } from "@belfry/devices";
 import { create, toBinary } from "@bufbuild/protobuf";
 import { compileSelection } from "./compile/compile.ts";
+import { checkFilter } from "./compile/query.ts";
 import { checkAt } from "./errors.ts";
 import { parseExpression } from "./language/parse.ts";
-import { condition, rewrite } from "./tree.ts";
+import { checkSize, condition, operandsOf, rewrite } from "./tree.ts";
 
 /** What the names in an audience can refer to. */
 export interface Catalogue {
   /** All application codes, in order. */
   applications: string[];
+  /** At least those that the audience names. Any others serve as suggestions for a misspelt name. */
   tags: Tag[];
 }
 
@@ -85,16 +86,27 @@ export function resolveAudience(
   compileSelection(selection, "", now);
   selection.applications = reachable
     .filter((code) => requestApplication === "" || code === requestApplication)
-    .filter((code) => compileSelection(selection, code, now) !== undefined);
+    .filter((code) => checkFilter(compileSelection(selection, code, now)) !== undefined);
   return selection;
 }
 
-function treeOf({ notation }: Audience): Expression {
+/** The tags among some names. */
+export function tagsNamed({ tags }: Catalogue, names: string[]): Tag[] {
+  const keys = new Set(names.map(nameKey));
+  return tags.filter(({ name }) => keys.has(nameKey(name)));
+}
+
+/** The names of the tags that resolving a tree needs. */
+export function tagNamesIn(tree: Expression): string[] {
+  return operandsOf(tree)?.flatMap(tagNamesIn) ?? (tree.node.case === "tag" ? [tree.node.value.name] : []);
+}
+
+export function treeOf({ notation }: Audience): Expression {
   switch (notation.case) {
     case "expression":
       return parseExpression(notation.value);
     case "tree":
-      return notation.value;
+      return checkSize(notation.value);
     default:
       throw invalid("the audience is empty: give an expression");
   }

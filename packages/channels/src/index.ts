@@ -1,4 +1,4 @@
-import { localesOf } from "@belfry/content";
+import { localePicker, localesOf } from "@belfry/content";
 import { at, enumName, invalid } from "@belfry/contracts";
 import { ChannelSchema } from "@belfry/contracts/common/v1/channel";
 import { type Platform, PlatformSchema } from "@belfry/contracts/common/v1/platform";
@@ -49,6 +49,21 @@ export function checkPayload(payload: Payload | undefined, requested: Platform[]
     throw invalid("the payload is empty: give payload.content.localized_content.default.windows");
   }
   return requested.length > 0 ? requested : [...withContent];
+}
+
+/** Gives, by language, what a payload does to a badge on a platform. Undefined if it does nothing in any. */
+export function badgeChanges(
+  payload: Payload | undefined,
+  platform: Platform,
+): ((language: string) => string) | undefined {
+  const rules = requireChannelFor(platform);
+  if (localesOf(payload).every(([, content]) => rules.badgeChange(content, platform) === ""))
+    return undefined;
+  const block = rules.blocks.get(platform);
+  const pick = localePicker(payload, (content) =>
+    block && content[block] ? rules.badgeChange(content, platform) : undefined,
+  );
+  return (language) => pick(language) ?? "";
 }
 
 function platformName(platform: Platform): string {

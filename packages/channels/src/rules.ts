@@ -8,7 +8,11 @@ export interface ChannelRules {
   channel: Channel;
   /** The platforms that it reaches, each with its block in a locale's content. */
   blocks: ReadonlyMap<Platform, Exclude<keyof LocalizedContent, `$${string}`>>;
+  /** How long an address lasts when its device does not say. Undefined: for good. */
+  addressLifetimeMs?: number;
   checkAddress(address: string, extraHosts: readonly string[]): void;
   checkCredentials(credentials: Credentials, extraHosts: readonly string[]): void;
   checkContent(content: LocalizedContent, platform: Platform): void;
+  /** What content does to an installation's badge, as `badgeAfter` takes it. */
+  badgeChange(content: LocalizedContent, platform: Platform): string;
 }

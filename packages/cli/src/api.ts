@@ -1,10 +1,12 @@
 import { AnalyticsService } from "@belfry/contracts/analytics/v1/analytics";
+import { CredentialService } from "@belfry/contracts/dispatch/v1/credential";
 import { MessagingService } from "@belfry/contracts/messaging/v1/messaging";
 import { ApplicationService } from "@belfry/contracts/registry/v1/application";
 import { DeviceService } from "@belfry/contracts/registry/v1/device";
 import { KeyService } from "@belfry/contracts/registry/v1/key";
 import { TagService } from "@belfry/contracts/registry/v1/tag";
 import { AudienceService } from "@belfry/contracts/segmentation/v1/segmentation";
+import { PreviewService } from "@belfry/contracts/wns/v1/preview";
 import { type Client, ConnectError, createClient, type Interceptor } from "@connectrpc/connect";
 import { createConnectTransport } from "@connectrpc/connect-node";
 import { runningInstances } from "./up/instances.ts";
@@ -17,6 +19,8 @@ const SERVICES = {
   audiences: AudienceService,
   messaging: MessagingService,
   analytics: AnalyticsService,
+  credentials: CredentialService,
+  wns: PreviewService,
 };
 
 /** The public RPCs, over the gateway's HTTP port. */

@@ -8,6 +8,7 @@ import { addKeyCommands } from "./commands/keys.ts";
 import { addMessageCommands } from "./commands/messages.ts";
 import { addRunCommands } from "./commands/run.ts";
 import { addSegmentCommands } from "./commands/segments.ts";
+import { addWnsCommands } from "./commands/wns.ts";
 
 export function createProgram(env: NodeJS.ProcessEnv): Command {
   const program = new Command("belfry")
@@ -27,5 +28,6 @@ export function createProgram(env: NodeJS.ProcessEnv): Command {
   addSegmentCommands(program, api);
   addMessageCommands(program, api);
   addDeliveryCommands(program, api);
+  addWnsCommands(program);
   return program;
 }

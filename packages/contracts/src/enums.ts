@@ -13,7 +13,7 @@ export function enumNames(schema: DescEnum): string[] {
 
 /** Finds an enum value by its number, or its full or short name in any letter case. */
 export function findEnum(schema: DescEnum, text: string): number | undefined {
-  const plain = (name: string): string => name.replaceAll("_", "").toLowerCase();
+  const plain = (name: string): string => name.replace(/[_-]/g, "").toLowerCase();
   const wanted = plain(text.trim());
   return schema.values.find(
     ({ name, localName, number }) =>

@@ -1,5 +1,3 @@
-export const DAY_MS = 86_400_000;
-
 /** Years 0001 to 9999, within which ISO text sorts as time does. */
 export const FIRST_INSTANT = Date.parse("0001-01-01T00:00:00.000Z");
 export const LAST_INSTANT = Date.parse("9999-12-31T23:59:59.999Z");

@@ -31,12 +31,19 @@ export interface InstallationDocument extends TagBag {
   userId?: string;
   address?: AddressDocument;
   retireReason?: string;
+  /** A number or a glyph. */
+  badge?: string;
+  /** The latest messages that changed the badge, so that none changes it twice. */
+  badgeMessages?: string[];
 }
 
 export interface AddressDocument {
   value: string;
   /** Differs for every registration, so that news about an earlier one can be told apart. */
   registerTime: Date;
+  expireTime?: Date;
+  /** The provider's last answer, kept only from the first time that it drops a notification. */
+  answer?: { time: Date; dropped: boolean };
 }
 
 export function deviceCollection(db: Db): Collection<DeviceDocument> {
@@ -50,6 +57,7 @@ export const DEVICE_INDEXES: IndexDescription[] = [
   { name: "hwid", key: { hwid: 1 }, unique: true },
   { name: "address", key: { addressKeys: 1 }, unique: true, sparse: true },
   { name: PAGING_INDEX, key: { "installations.application": 1, platform: 1, _id: 1 } },
+  { name: "expiry", key: { "installations.address.expireTime": 1 }, sparse: true },
   { name: "tags", key: { "$**": 1 }, wildcardProjection: { tags: 1, "installations.tags": 1 } },
 ];
 
@@ -58,4 +66,9 @@ export function installationOf<Installation extends { application: string }>(
   application: string,
 ): Installation | undefined {
   return device.installations.find((installation) => installation.application === application);
+}
+
+/** When the provider dropped a notification to an address, if that was its last answer. */
+export function dropTimeOf({ answer }: AddressDocument): Date | undefined {
+  return answer?.dropped ? answer.time : undefined;
 }

@@ -1,6 +1,11 @@
-import { type Tag, TagType } from "@belfry/contracts/registry/v1/tag";
+import { type Tag, TagScope, TagType } from "@belfry/contracts/registry/v1/tag";
 import type { TagBag } from "./document.ts";
 import { comparableOf, readTagValue, type TagValue } from "./tag-types.ts";
+
+/** Where an installation's value of a tag is kept. */
+export function bagOf(tag: Tag, device: TagBag, installation: TagBag): TagBag {
+  return tag.scope === TagScope.SHARED ? device : installation;
+}
 
 /** A tag's value as it was given, or undefined if it is unset. */
 export function getTag(bag: TagBag, tag: Tag): TagValue | undefined {

@@ -1,6 +1,6 @@
+import { fold } from "@belfry/contracts";
 import { TagType } from "@belfry/contracts/registry/v1/tag";
 import { expect, test } from "vitest";
-import { fold } from "./fold.ts";
 import { comparableOf, readTagValue } from "./tag-types.ts";
 import { offsetAt, parseTimeZone } from "./time-zone.ts";
 

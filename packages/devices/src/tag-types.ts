@@ -1,11 +1,10 @@
-import { checkCount, checkLength, invalid, quote } from "@belfry/contracts";
+import { checkCount, checkLength, fold, invalid, quote } from "@belfry/contracts";
 import { TagType } from "@belfry/contracts/registry/v1/tag";
 import type { JsonValue } from "@bufbuild/protobuf";
 import { Decimal128 } from "mongodb";
 import { FIRST_INSTANT, LAST_INSTANT, parseDate } from "./dates.ts";
 import { formatDecimal, parseDecimal } from "./decimal.ts";
 import type { Comparable } from "./document.ts";
-import { fold } from "./fold.ts";
 
 export const MAX_TEXT_LENGTH = 4096;
 export const MAX_LIST_LENGTH = 1000;

@@ -2,7 +2,7 @@ import { enumName, invalid, isRefusal } from "@belfry/contracts";
 import { ChannelSchema, Lane } from "@belfry/contracts/common/v1/channel";
 import type { ApplicationService, GetChannelSetupResponse } from "@belfry/contracts/registry/v1/application";
 import { Cache, type Client, type Host } from "@belfry/runtime";
-import { timestampFromMs, timestampMs } from "@bufbuild/protobuf/wkt";
+import { durationMs, timestampFromMs, timestampMs } from "@bufbuild/protobuf/wkt";
 import { backoffMs } from "./backoff.ts";
 import type { Driver, Session, Verdict } from "./driver.ts";
 import { SendQueue } from "./send-queue.ts";
@@ -31,6 +31,8 @@ export class ApplicationChannel {
   #pause: Pause | undefined;
   #pausesInARow = 0;
   #reported: Promise<unknown> = Promise.resolve();
+  /** How long marketing skips an address after a dropped notification. */
+  restMs = 0;
 
   constructor(
     private readonly host: Host,
@@ -71,6 +73,7 @@ export class ApplicationChannel {
     const setup = await this.#setup.get("");
     const { revision, pause } = setup;
     if (revision < this.#revision) return;
+    this.restMs = setup.restDuration ? durationMs(setup.restDuration) : 0;
     if (revision > this.#revision) {
       [this.#revision, this.#session, this.#pause, this.#pausesInARow] = [revision, undefined, undefined, 0];
     }
@@ -101,13 +104,16 @@ export class ApplicationChannel {
   }
 
   /** Learns from a send that `session` made. What replaced credentials met is no longer news. */
-  observe(session: Session, lane: Lane, verdict: Verdict): void {
+  observe(session: Session, lane: Lane, verdict: Verdict, isRetry: boolean): void {
     if (session !== this.#session) return;
     switch (verdict.kind) {
       case "blocked":
         this.#begin(verdict, Number.POSITIVE_INFINITY);
         break;
       case "back-off":
+        // A retry that fails again may be down to one bad address, which must not keep the application waiting.
+        if (!isRetry || verdict.afterMs !== undefined) this.#begin(verdict, verdict.afterMs);
+        break;
       case "hold":
         this.#begin(verdict, verdict.afterMs);
         break;

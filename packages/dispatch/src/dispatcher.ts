@@ -1,15 +1,21 @@
 import { checkApplicationCode, invalid } from "@belfry/contracts";
 import { Lane } from "@belfry/contracts/common/v1/channel";
+import { CredentialService } from "@belfry/contracts/dispatch/v1/credential";
 import { DispatchBatchSchema, LedgerService } from "@belfry/contracts/dispatch/v1/dispatch";
 import { ApplicationService } from "@belfry/contracts/registry/v1/application";
 import {
+  type Authenticator,
+  askRegistry,
   type BusHandler,
   type ConfigOf,
   connectService,
   decodeBody,
   dispatchSubject,
   type Host,
+  implement,
   openBus,
+  type Route,
+  serveGrpc,
   setting,
   shared,
   streams,
@@ -17,6 +23,7 @@ import {
 } from "@belfry/runtime";
 import { timestampMs } from "@bufbuild/protobuf/wkt";
 import { ApplicationChannel } from "./application.ts";
+import { credentialHandlers } from "./credential-check.ts";
 import type { Driver } from "./driver.ts";
 import type { Work } from "./event.ts";
 import { type Lease, Leases } from "./leases.ts";
@@ -24,9 +31,10 @@ import { deliveryMetrics } from "./metrics.ts";
 import { Reporter } from "./reporter.ts";
 import { Round } from "./round.ts";
 
-const { natsUrl, streamReplicas, registryAddress, schedulerAddress, serviceToken } = shared;
+const { grpcPort, natsUrl, streamReplicas, registryAddress, schedulerAddress, serviceToken } = shared;
 
 export const dispatcherSettings = {
+  grpcPort,
   natsUrl,
   streamReplicas,
   registryAddress,
@@ -44,11 +52,12 @@ const MAX_HELD_PER_APPLICATION = 5000;
 
 const CLAIMS_AT_ONCE = 16;
 
-/** Delivers the batches of the drivers' channels until the service stops. */
+/** Delivers the batches of the drivers' channels until the service stops. `ownRoutes` adds RPCs of their own. */
 export async function runDispatcher(
   host: Host,
   config: ConfigOf<typeof dispatcherSettings>,
   drivers: Driver[],
+  ownRoutes: (authenticate: Authenticator) => Route[],
 ): Promise<void> {
   const bus = await openBus(host, config);
   const registry = connectService(host, ApplicationService, config.registryAddress, config.serviceToken);
@@ -108,6 +117,12 @@ export async function runDispatcher(
       await bus.consume(subscription, CLAIMS_AT_ONCE, laneHandler(driver, applications));
     }
   }
+
+  const authenticate = askRegistry(host, config);
+  await serveGrpc(host, config.grpcPort, [
+    ...implement(CredentialService, authenticate, credentialHandlers(registry, drivers)),
+    ...ownRoutes(authenticate),
+  ]);
 }
 
 function readWork(data: Uint8Array, { channel }: Driver): Work {

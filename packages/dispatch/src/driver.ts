@@ -14,6 +14,8 @@ export interface Driver {
 export interface Session {
   /** Does what a batch's deliveries share, such as rendering, once. */
   prepare(batch: DispatchBatch): Send;
+  /** Signs in afresh, and says what came of it. */
+  check(): Promise<{ ok: boolean; detail: string }>;
 }
 
 /** Makes one attempt. Whatever the provider or the network does is a value; a refusal fails this delivery. */

@@ -1,5 +1,10 @@
 import type { Channel } from "@belfry/contracts/common/v1/channel";
-import { type DeliveryEvent, DeliveryEventSchema, Outcome } from "@belfry/contracts/delivery/v1/delivery";
+import {
+  AddressEffect,
+  type DeliveryEvent,
+  DeliveryEventSchema,
+  Outcome,
+} from "@belfry/contracts/delivery/v1/delivery";
 import type { BatchRound, Delivery, DispatchBatch } from "@belfry/contracts/dispatch/v1/dispatch";
 import { create } from "@bufbuild/protobuf";
 import { timestampFromMs } from "@bufbuild/protobuf/wkt";
@@ -61,9 +66,11 @@ export function eventOf(
       event.outcome = Outcome.FAILED;
       event.detail = `${event.detail && `${event.detail}; `}the message expires before the next attempt`;
     }
-  } else if (verdict.kind !== "blocked" && verdict.addressEffect) {
-    event.addressEffect = verdict.addressEffect;
-    event.addressRegisterTime = delivery.recipient?.addressRegisterTime;
+  } else if (verdict.kind !== "blocked") {
+    const endsRest = verdict.kind === "accepted" && delivery.recipient?.addressDropTime !== undefined;
+    event.addressEffect =
+      verdict.addressEffect ?? (endsRest ? AddressEffect.END_REST : AddressEffect.UNSPECIFIED);
+    if (event.addressEffect) event.addressRegisterTime = delivery.recipient?.addressRegisterTime;
   }
   return event;
 }

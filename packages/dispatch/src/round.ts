@@ -8,6 +8,7 @@ import { timestampFromMs } from "@bufbuild/protobuf/wkt";
 import type { ApplicationChannel } from "./application.ts";
 import type { Attempt, Send, Session } from "./driver.ts";
 import { eventOf, type Work } from "./event.ts";
+import { reasonToSkip, verdictOfError } from "./unsent.ts";
 
 /**
  * Works through one round of a batch. It ends early when the service stops, the lease is lost or the
@@ -47,9 +48,9 @@ export class Round {
       const delivery = this.work.batch.deliveries[this.#next++];
       if (delivery?.recipient === undefined) break;
       const now = this.host.clock.now();
-      const reason = skipReason(this.work, delivery.recipient, now);
+      const verdict = reasonToSkip(this.work, delivery.recipient, this.application.restMs, now);
       const { session } = this.application;
-      if (reason !== undefined) this.#record(delivery, { verdict: { kind: "skipped", reason } });
+      if (verdict !== undefined) this.#record(delivery, { verdict });
       else if (session && !this.application.pauseAt(now))
         return this.#send(session, delivery, delivery.recipient);
     }
@@ -68,12 +69,9 @@ export class Round {
     } catch (err) {
       if (!isRefusal(err))
         this.host.log.error({ err, message: this.work.id.messageCode }, "a send went wrong");
-      const cause = isRefusal(err)
-        ? { reason: "invalid_content", detail: err.message }
-        : { reason: "internal_error" };
-      attempt = { verdict: { kind: "failed", ...cause } };
+      attempt = { verdict: verdictOfError(err) };
     }
-    this.application.observe(session, this.work.batch.lane, attempt.verdict);
+    this.application.observe(session, this.work.batch.lane, attempt.verdict, delivery.attempts > 0);
     this.#record(delivery, attempt);
     if (--this.#inFlight === 0 && this.#exhausted) this.#onDone?.();
   }
@@ -82,9 +80,4 @@ export class Round {
     const event = eventOf(this.work, delivery, attempt, this.host.clock.now());
     if (event !== undefined) this.emit(event);
   }
-}
-
-function skipReason(work: Work, recipient: Recipient, now: number): string | undefined {
-  if (recipient.address === "") return "no_address";
-  return now >= work.expireTime ? "expired" : undefined;
 }

@@ -82,5 +82,6 @@ export const shared = {
   registryAddress: addressOf("REGISTRY"),
   segmentationAddress: addressOf("SEGMENTATION"),
   schedulerAddress: addressOf("SCHEDULER"),
+  wnsDispatcherAddress: addressOf("WNS_DISPATCHER"),
   analyticsAddress: addressOf("ANALYTICS"),
 };

@@ -1,11 +1,13 @@
 import { publicMethods } from "@belfry/contracts";
 import { AnalyticsService } from "@belfry/contracts/analytics/v1/analytics";
+import { CredentialService } from "@belfry/contracts/dispatch/v1/credential";
 import { MessagingService } from "@belfry/contracts/messaging/v1/messaging";
 import { ApplicationService } from "@belfry/contracts/registry/v1/application";
 import { DeviceService } from "@belfry/contracts/registry/v1/device";
 import { KeyService } from "@belfry/contracts/registry/v1/key";
 import { TagService } from "@belfry/contracts/registry/v1/tag";
 import { AudienceService } from "@belfry/contracts/segmentation/v1/segmentation";
+import { PreviewService } from "@belfry/contracts/wns/v1/preview";
 import { type Client, Connection, type Host, type Route } from "@belfry/runtime";
 import type { DescService } from "@bufbuild/protobuf";
 
@@ -16,7 +18,10 @@ export interface Backends {
   messaging: Client<typeof MessagingService>;
 }
 
-type Addresses = Record<`${"registry" | "segmentation" | "scheduler" | "analytics"}Address`, string>;
+type Addresses = Record<
+  `${"registry" | "segmentation" | "scheduler" | "analytics" | "wnsDispatcher"}Address`,
+  string
+>;
 
 export function connectBackends(host: Host, addresses: Addresses): Backends {
   const routes: Route[] = [];
@@ -40,5 +45,6 @@ export function connectBackends(host: Host, addresses: Addresses): Backends {
   const scheduler = connect(addresses.schedulerAddress, [MessagingService]);
   connect(addresses.segmentationAddress, [AudienceService]);
   connect(addresses.analyticsAddress, [AnalyticsService]);
+  connect(addresses.wnsDispatcherAddress, [CredentialService, PreviewService]);
   return { routes, devices: registry.client(DeviceService), messaging: scheduler.client(MessagingService) };
 }

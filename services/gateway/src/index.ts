@@ -2,7 +2,14 @@ import { defineService, port, type Service, serveGrpc, setting, shared } from "@
 import { connectBackends } from "./backends.ts";
 import { serveHttp } from "./http.ts";
 
-const { grpcPort, registryAddress, segmentationAddress, schedulerAddress, analyticsAddress } = shared;
+const {
+  grpcPort,
+  registryAddress,
+  segmentationAddress,
+  schedulerAddress,
+  analyticsAddress,
+  wnsDispatcherAddress,
+} = shared;
 
 /** The gateway holds no secret. It passes each caller's key on, and the service behind it decides. */
 export const gateway: Service = defineService(
@@ -13,6 +20,7 @@ export const gateway: Service = defineService(
     segmentationAddress,
     schedulerAddress,
     analyticsAddress,
+    wnsDispatcherAddress,
     httpPort: setting("BELFRY_HTTP_PORT", port(8080)),
   },
   async (config, host) => {

@@ -13,6 +13,7 @@ import {
   serveGrpc,
   setting,
   shared,
+  wholeNumber,
 } from "@belfry/runtime";
 import { applicationHandlers } from "./applications/service.ts";
 import { Applications } from "./applications/store.ts";
@@ -20,6 +21,7 @@ import { Vault } from "./applications/vault.ts";
 import { followAddressEffects } from "./devices/address-effects.ts";
 import { deviceHandlers } from "./devices/service.ts";
 import { Devices } from "./devices/store.ts";
+import { sweepExpiredAddresses } from "./devices/sweep.ts";
 import { keyHandlers } from "./keys/service.ts";
 import { Keys } from "./keys/store.ts";
 import { tagHandlers } from "./tags/service.ts";
@@ -38,6 +40,7 @@ export const registry: Service = defineService(
     extraHosts,
     encryptionKey: setting("BELFRY_ENCRYPTION_KEY", secret()),
     adminKey: setting("BELFRY_ADMIN_KEY", secret().optional()),
+    sweepSeconds: setting("BELFRY_SWEEP_SECONDS", wholeNumber(1, 86_400, 60)),
   },
   async (config, host) => {
     if (config.adminKey === config.serviceToken) {
@@ -52,6 +55,7 @@ export const registry: Service = defineService(
       Devices.open(db),
     ]);
     await followAddressEffects(await openBus(host, config), devices);
+    sweepExpiredAddresses(host, devices, config.sweepSeconds * 1000);
 
     const authenticate = createAuthenticator(host, config.serviceToken, (token) => keys.find(token));
     const parts = { clock, applications, tags, devices, extraHosts: config.extraHosts };

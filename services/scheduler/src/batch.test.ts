@@ -3,14 +3,14 @@ import { create } from "@bufbuild/protobuf";
 import { timestampFromMs } from "@bufbuild/protobuf/wkt";
 import { Binary } from "mongodb";
 import { expect, test } from "vitest";
-import { applyReport } from "./batch.ts";
+import { applyReport, openSlots } from "./batch.ts";
 
 const NOW = 1000;
 const sending = {
   state: "sending",
   round: 2,
   partsSeen: [],
-  attempts: {},
+  retries: {},
   outcomes: new Binary(new Uint8Array(3)),
 };
 const after = (...reports) =>
@@ -53,13 +53,17 @@ test("is not ended by a dispatcher that lost its lease", () => {
   expect(after({ round: 1, part: 1, end: {} }).state).toBe("sending");
 });
 
-test("waits for the latest retry time, or for a hold that is later still", () => {
-  const events = [retrying(0, 5000), retrying(1, 3000)];
-  expect(after({ part: 1, end: {}, events })).toMatchObject({
-    dueTime: new Date(5000),
-    attempts: { 0: 2, 1: 2 },
+test("is due with its first retries, and leaves a later one for a later round", () => {
+  const batch = after({
+    part: 1,
+    end: {},
+    events: [retrying(0, 3500), retrying(1, 3000), retrying(2, 3_600_000)],
   });
-  expect(after({ part: 1, end: { holdTime: timestampFromMs(9000) }, events }).dueTime).toEqual(
-    new Date(9000),
-  );
+  expect(batch).toMatchObject({ dueTime: new Date(3500), retries: { 2: { attempts: 2 } } });
+  expect(openSlots(batch, 3500)).toEqual([0, 1]);
+});
+
+test("waits for a hold that is later than its retries", () => {
+  const end = { holdTime: timestampFromMs(9000) };
+  expect(after({ part: 1, end, events: [retrying(0, 5000)] }).dueTime).toEqual(new Date(9000));
 });

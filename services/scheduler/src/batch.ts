@@ -38,15 +38,15 @@ export interface Batch {
   /** The parts of this round's report that have come, and how many there are once the last has. */
   partsSeen: number[];
   partCount?: number;
-  /** The latest retry time that a delivery was given. */
+  /** When a waiting batch would be due, were it not held. */
   retryTime?: Date;
   /** Set while it waits for its application's pause to end. */
   hold?: { reason: string; time: Date };
 
   /** A byte for each slot: its final `Outcome`, or 0. */
   outcomes: Binary;
-  /** By slot, for the deliveries that have been retried. */
-  attempts: Record<string, number>;
+  /** By slot, for the deliveries that are to be retried: the attempts so far, and the earliest time of the next. */
+  retries: Record<string, { attempts: number; time: number }>;
   totals: Totals;
 }
 
@@ -68,17 +68,15 @@ export function totalsOf(outcomes: Uint8Array): Totals {
  */
 export function applyReport(batch: Batch, report: DeliveryBatch, now: number): Batch {
   const outcomes = Uint8Array.from(batch.outcomes.value());
-  const next = { ...batch, outcomes: new Binary(outcomes), attempts: { ...batch.attempts } };
+  const next = { ...batch, outcomes: new Binary(outcomes), retries: { ...batch.retries } };
   for (const { slot, outcome, attempt, retryTime } of report.events) {
     if (outcomes[slot] !== Outcome.UNSPECIFIED) continue;
     if (outcome === Outcome.RETRYING) {
-      next.attempts[slot] = Math.max(next.attempts[slot] ?? 0, attempt);
-      next.retryTime = new Date(
-        Math.max(Number(next.retryTime ?? 0), retryTime ? timestampMs(retryTime) : 0),
-      );
+      const time = retryTime ? timestampMs(retryTime) : 0;
+      if (attempt > (next.retries[slot]?.attempts ?? 0)) next.retries[slot] = { attempts: attempt, time };
     } else {
       outcomes[slot] = outcome;
-      delete next.attempts[slot];
+      delete next.retries[slot];
     }
   }
   next.totals = totalsOf(outcomes);
@@ -94,8 +92,21 @@ export function applyReport(batch: Batch, report: DeliveryBatch, now: number): B
   return next.partsSeen.length === next.partCount ? wait(next, now) : next;
 }
 
-/** The batch set aside until its retries and its hold are due. */
+/** Retries that are due within this time of each other share a round. */
+const GATHER_MS = 1000;
+
+/** The batch set aside until its first deliveries are due and its hold is over. */
 export function wait(batch: Batch, now: number): Batch {
-  const dueTime = new Date(Math.max(now, Number(batch.retryTime ?? 0), Number(batch.hold?.time ?? 0)));
-  return { ...batch, state: "waiting", dueTime };
+  const times = openSlots(batch, Number.POSITIVE_INFINITY).map((slot) => batch.retries[slot]?.time ?? 0);
+  const first = Math.min(...times);
+  const retryTime = Math.max(now, ...times.filter((time) => time <= first + GATHER_MS));
+  const dueTime = Math.max(retryTime, Number(batch.hold?.time ?? 0));
+  return { ...batch, state: "waiting", retryTime: new Date(retryTime), dueTime: new Date(dueTime) };
+}
+
+/** The slots without a final outcome that may be sent at a time. */
+export function openSlots({ outcomes, retries }: Batch, time: number): number[] {
+  return [...outcomes.value()].flatMap((outcome, slot) =>
+    outcome === Outcome.UNSPECIFIED && (retries[slot]?.time ?? 0) <= time ? slot : [],
+  );
 }

@@ -1,6 +1,7 @@
 import { LedgerService } from "@belfry/contracts/dispatch/v1/dispatch";
 import { MessagingService } from "@belfry/contracts/messaging/v1/messaging";
 import { ApplicationService } from "@belfry/contracts/registry/v1/application";
+import { DeviceService } from "@belfry/contracts/registry/v1/device";
 import { AudienceService } from "@belfry/contracts/segmentation/v1/segmentation";
 import {
   askRegistry,
@@ -20,6 +21,7 @@ import { Ledger } from "./ledger.ts";
 import { Messages } from "./messages.ts";
 import { messagingHandlers } from "./messaging-service.ts";
 import { consumeNotifyEvents } from "./notify-events.ts";
+import { publisher } from "./publish.ts";
 import { Pump } from "./pump.ts";
 import { freeHeldBatches, pumpDueMessages, reclaimLapsedLeases, settleReports } from "./upkeep.ts";
 
@@ -49,10 +51,12 @@ export const scheduler: Service = defineService(
       config.registryAddress,
       config.serviceToken,
     );
+    const devices = connectService(host, DeviceService, config.registryAddress, config.serviceToken);
     const authenticate = askRegistry(host, config);
     const [messages, ledger] = await Promise.all([Messages.open(db), Ledger.open(db, host.clock)]);
 
-    const pump = new Pump({ host, bus, audiences, messages, ledger }, config);
+    const publish = publisher(host.clock, bus, devices);
+    const pump = new Pump({ host, publish, audiences, messages, ledger }, config);
     const intake = new Intake(host, audiences, messages, pump);
     const parts = { host, bus, messages, ledger, pump };
     await settleReports(parts);

@@ -8,7 +8,6 @@ import {
   type NotifyRequest,
   type NotifySegment,
 } from "@belfry/contracts/messaging/v1/messaging";
-import { PayloadSchema } from "@belfry/contracts/messaging/v1/payload";
 import {
   type Audience,
   type AudienceService,
@@ -17,12 +16,11 @@ import {
 import { type Caller, type Client, type Host, isDuplicateKey } from "@belfry/runtime";
 import { create, toBinary } from "@bufbuild/protobuf";
 import { Binary } from "mongodb";
+import { ContentDraft } from "./content.ts";
 import type { MessageDocument, Messages } from "./messages.ts";
 import type { Pump } from "./pump.ts";
 import { readSchedule } from "./schedule.ts";
 
-/** The payload rides in every batch, beside a page of recipients. */
-const MAX_PAYLOAD_BYTES = 256 * 1024;
 const MAX_REQUEST_ID_LENGTH = 256;
 
 /** The scheduler that accepts a message starts it at once. Any other takes over after this long. */
@@ -68,14 +66,12 @@ export class Intake {
   ): Promise<MessageDocument> {
     const { startTime, expireTime } = readSchedule(request.schedule, askedAt);
     const type = checkEnum("message_type", MessageTypeSchema, request.messageType || MessageType.MARKETING);
-    const payload = toBinary(PayloadSchema, create(PayloadSchema, request.payload));
-    if (payload.length > MAX_PAYLOAD_BYTES) {
-      throw invalid(`the payload has ${payload.length} bytes; the limit is ${MAX_PAYLOAD_BYTES}`);
-    }
+    const content = new ContentDraft(request.payload, request.dynamicContentPlaceholders);
     const platforms = checkPayload(request.payload, request.platforms);
     const { selection } = await this.audiences.resolveAudience({
       audience: { notation: notationOf(request), application, platforms },
       reach: caller.reach,
+      valueNames: content.valueNames,
     });
 
     const now = this.host.clock.now();
@@ -84,7 +80,7 @@ export class Intake {
       applications: [application],
       lane: type === MessageType.TRANSACTIONAL ? Lane.TRANSACTIONAL : Lane.MARKETING,
       selection: new Binary(toBinary(SelectionSchema, create(SelectionSchema, selection))),
-      payload: new Binary(payload),
+      content: new Binary(content.finish(selection?.valueTags ?? [])),
       createTime: new Date(now),
       startTime,
       expireTime,

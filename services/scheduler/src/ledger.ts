@@ -1,3 +1,4 @@
+import { DAY_MS } from "@belfry/contracts";
 import type { Platform } from "@belfry/contracts/common/v1/platform";
 import type { DeliveryBatch } from "@belfry/contracts/delivery/v1/delivery";
 import type { BatchRound } from "@belfry/contracts/dispatch/v1/dispatch";
@@ -38,7 +39,7 @@ export interface ApplicationPlatform {
 const LEASE_MS = 10_000;
 
 /** A finished batch stays this long after its message's expiry, so that no stalled scheduler can cut it again. */
-const KEEP_MS = 30 * 86_400_000;
+const KEEP_MS = 30 * DAY_MS;
 
 const WITHOUT_PAGE = { projection: { page: 0 } };
 
@@ -106,7 +107,7 @@ export class Ledger {
       round: 1,
       partsSeen: [],
       outcomes: new Binary(outcomes),
-      attempts: {},
+      retries: {},
       totals: totalsOf(outcomes),
     };
     const rest =
@@ -174,11 +175,11 @@ export class Ledger {
   }
 
   async #save({ _id, revision, state }: Batch, next: Batch): Promise<boolean> {
-    const { outcomes, attempts, totals, retryTime, partsSeen, partCount, hold } = next;
+    const { outcomes, retries, totals, retryTime, partsSeen, partCount, hold } = next;
     const $set = {
       revision: revision + 1,
       outcomes,
-      attempts,
+      retries,
       totals,
       retryTime,
       partsSeen,

@@ -8,9 +8,9 @@ export interface MessageDocument {
   /** The applications that it can reach, or else the one that its request named. */
   applications: string[];
   lane: Lane;
-  /** `belfry.segmentation.v1.Selection` and `belfry.messaging.v1.Payload`. */
+  /** `belfry.segmentation.v1.Selection` and `belfry.dispatch.v1.MessageContent`. */
   selection: Binary;
-  payload: Binary;
+  content: Binary;
   requestId?: string;
   /** The idempotency key with what it is unique within. */
   requestKey?: string;
@@ -20,16 +20,17 @@ export interface MessageDocument {
   /** When a scheduler should next look at it. Every unfinished message has one, so none is forgotten. */
   dueTime?: Date;
   finishTime?: Date;
+  problem?: string;
   /** Copied from the ledger when it is done. */
   totals?: Totals;
 }
 
-export type MessageSummary = Omit<MessageDocument, "selection" | "payload">;
+export type MessageSummary = Omit<MessageDocument, "selection" | "content">;
 
 /** How long a due message is left to the scheduler that took it. */
 const TURN_MS = 10_000;
 
-const SUMMARY = { selection: 0, payload: 0 };
+const SUMMARY = { selection: 0, content: 0 };
 
 /** The accepted messages. */
 export class Messages {
@@ -103,6 +104,10 @@ export class Messages {
   /** Makes a message due later, unless somebody has changed its due time since it was read. */
   async postpone({ _id, dueTime }: MessageDocument, time: number): Promise<void> {
     await this.collection.updateOne({ _id, dueTime }, { $set: { dueTime: new Date(time) } });
+  }
+
+  async recordProblem(code: string, problem: string): Promise<void> {
+    await this.collection.updateOne({ _id: code }, { $set: { problem } });
   }
 
   async finish(code: string, totals: Totals, now: number): Promise<void> {

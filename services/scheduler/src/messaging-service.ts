@@ -1,4 +1,4 @@
-import { checkRequired, invalid, notFound, readPage } from "@belfry/contracts";
+import { checkRequired, invalid, notFound, readPage, timestampOf } from "@belfry/contracts";
 import {
   type Message,
   MessageSchema,
@@ -30,11 +30,12 @@ export function messagingHandlers(
         state: stateOf(message, clock.now()),
         ...(message.totals ?? live?.totals),
         holdReason: live?.holdReason,
+        problem: message.problem,
         requestId: message.requestId,
         createTime: timestampFromDate(message.createTime),
         startTime: timestampFromDate(message.startTime),
         expireTime: timestampFromDate(message.expireTime),
-        finishTime: message.finishTime && timestampFromDate(message.finishTime),
+        finishTime: timestampOf(message.finishTime),
       });
     });
   }

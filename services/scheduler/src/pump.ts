@@ -1,18 +1,20 @@
-import { requireChannelFor } from "@belfry/channels";
-import { Outcome } from "@belfry/contracts/delivery/v1/delivery";
-import { DispatchBatchSchema } from "@belfry/contracts/dispatch/v1/dispatch";
-import { PayloadSchema } from "@belfry/contracts/messaging/v1/payload";
-import { type AudienceService, SelectionSchema } from "@belfry/contracts/segmentation/v1/segmentation";
-import { type Bus, type Client, dispatchSubject, type Host, streams } from "@belfry/runtime";
-import { create, fromBinary, toBinary } from "@bufbuild/protobuf";
+import { messageOf } from "@belfry/contracts";
+import {
+  type AudienceService,
+  ListRecipientsResponseSchema,
+  SelectionSchema,
+} from "@belfry/contracts/segmentation/v1/segmentation";
+import type { Client, Host } from "@belfry/runtime";
+import { create, fromBinary } from "@bufbuild/protobuf";
 import { timestampFromDate } from "@bufbuild/protobuf/wkt";
 import type { Batch } from "./batch.ts";
 import type { HandOut, Ledger } from "./ledger.ts";
 import type { MessageDocument, Messages } from "./messages.ts";
+import type { Publish } from "./publish.ts";
 
 export interface PumpParts {
   host: Host;
-  bus: Bus;
+  publish: Publish;
   audiences: Client<typeof AudienceService>;
   messages: Messages;
   ledger: Ledger;
@@ -78,7 +80,7 @@ export class Pump {
 
   /** Returns when the message next needs a look, or undefined if it is done. */
   async #advance(message: MessageDocument): Promise<number | undefined> {
-    const { host, ledger, messages } = this.parts;
+    const { host, ledger, messages, publish } = this.parts;
     const { window } = this.config;
     if (host.clock.now() < Number(message.startTime)) return Number(message.startTime);
 
@@ -91,7 +93,8 @@ export class Pump {
     const soon = (): number => host.clock.now() + LOOK_AGAIN_MS;
 
     for (const batch of out.filter((each) => each.state === "queued" && isDue(each))) {
-      await this.#publish(message, await ledger.requeue(batch));
+      const handOut = await ledger.requeue(batch);
+      if (handOut !== undefined) await publish(message, handOut);
     }
     while (out.length < window) {
       if (host.stopping.aborted) return host.clock.now();
@@ -101,7 +104,7 @@ export class Pump {
       if (handOut === undefined) return soon();
       if (retry === undefined) last = handOut.batch;
       if (handOut.batch.state === "done") continue;
-      await this.#publish(message, handOut);
+      await publish(message, handOut);
       out.push(handOut.batch);
     }
 
@@ -117,38 +120,24 @@ export class Pump {
 
   /** Reads the page after `last` and enters it in the ledger. */
   async #cut(message: MessageDocument, last: Batch | null): Promise<HandOut | undefined> {
-    const { host, audiences, ledger } = this.parts;
-    const page = await audiences.listRecipients(
-      {
-        selection: fromBinary(SelectionSchema, message.selection.value()),
-        referenceTime: timestampFromDate(message.startTime),
-        pageSize: this.config.batchSize,
-        pageToken: last?.nextPageToken,
-      },
-      { timeoutMs: PAGE_TIMEOUT_MS, signal: host.stopping },
-    );
+    const { host, audiences, ledger, messages } = this.parts;
+    const page = await audiences
+      .listRecipients(
+        {
+          selection: fromBinary(SelectionSchema, message.selection.value()),
+          referenceTime: timestampFromDate(message.startTime),
+          pageSize: this.config.batchSize,
+          pageToken: last?.nextPageToken,
+        },
+        { timeoutMs: PAGE_TIMEOUT_MS, signal: host.stopping },
+      )
+      .catch(async (error) => {
+        if (host.stopping.aborted || host.clock.now() < Number(message.expireTime)) throw error;
+        // Nothing more could be sent anyway, and a fault that lasts must not keep the message open for ever.
+        await messages.recordProblem(message._id, `the audience could not be read: ${messageOf(error)}`);
+        return create(ListRecipientsResponseSchema);
+      });
     const batch = await ledger.add(message, last ? last.sequence + 1 : 0, page);
     return batch && { batch, recipients: page.recipients };
-  }
-
-  async #publish(message: MessageDocument, handOut: HandOut | undefined): Promise<void> {
-    if (handOut === undefined) return;
-    const { _id, sequence, round, application, platform, attempts } = handOut.batch;
-    const outcomes = handOut.batch.outcomes.value();
-    const work = create(DispatchBatchSchema, {
-      id: { messageCode: message._id, sequence, round },
-      application,
-      platform,
-      lane: message.lane,
-      payload: fromBinary(PayloadSchema, message.payload.value()),
-      expireTime: timestampFromDate(message.expireTime),
-      deliveries: handOut.recipients
-        .map((recipient, slot) => ({ slot, recipient, attempts: attempts[slot] ?? 0 }))
-        .filter(({ slot }) => outcomes[slot] === Outcome.UNSPECIFIED),
-    });
-    const subject = dispatchSubject(requireChannelFor(platform).channel, message.lane);
-    await this.parts.bus.publish(streams.dispatch, subject, toBinary(DispatchBatchSchema, work), {
-      id: `${_id}.${round}`,
-    });
   }
 }

@@ -1,8 +1,7 @@
-import { invalid } from "@belfry/contracts";
+import { DAY_MS, invalid } from "@belfry/contracts";
 import type { Schedule } from "@belfry/contracts/messaging/v1/messaging";
 import { durationMs, timestampMs } from "@bufbuild/protobuf/wkt";
 
-const DAY_MS = 86_400_000;
 const DEFAULT_LIFETIME_MS = DAY_MS;
 const MAX_LIFETIME_DAYS = 30;
 const MAX_LEAD_DAYS = 5 * 366;

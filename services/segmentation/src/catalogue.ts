@@ -9,11 +9,16 @@ export interface Registry {
   tags: Client<typeof TagService>;
 }
 
-/** Read afresh for each audience, so that a tag can be used the moment that it has been set. */
-export async function readCatalogue(registry: Registry): Promise<Catalogue> {
+/** Read afresh for each audience, so that a tag can be used the moment that it has been set. Without `names`, it has all tags. */
+export async function readCatalogue(registry: Registry, names?: string[]): Promise<Catalogue> {
   const [applications, tags] = await Promise.all([
     listAll(registry.applications.listApplications, (page) => page.applications),
-    listAll(registry.tags.listTags, (page) => page.tags),
+    names?.length === 0
+      ? []
+      : listAll(
+          (page) => registry.tags.listTags({ ...page, names }),
+          (page) => page.tags,
+        ),
   ]);
   return { applications: applications.map(({ code }) => code), tags };
 }

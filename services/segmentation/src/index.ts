@@ -1,4 +1,4 @@
-import { resolveAudience } from "@belfry/audience";
+import { type Catalogue, resolveAudience, tagNamesIn, tagsNamed, treeOf } from "@belfry/audience";
 import { invalid } from "@belfry/contracts";
 import { Role } from "@belfry/contracts/auth/v1/access";
 import { ApplicationService } from "@belfry/contracts/registry/v1/application";
@@ -36,11 +36,30 @@ export const segmentation: Service = defineService(
       tags: connectService(host, TagService, config.registryAddress, config.serviceToken),
     };
 
-    async function resolve(audience: Audience | undefined, author: Caller): Promise<Selection> {
+    async function resolve(
+      audience: Audience | undefined,
+      author: Caller,
+      valueNames: string[] = [],
+    ): Promise<Selection> {
       if (audience === undefined) throw invalid("audience is required");
       if (audience.application !== "") author.require(audience.application);
-      const catalogue = await readCatalogue(registry);
-      return resolveAudience(audience, catalogue, (code) => author.reaches(code), host.clock.now());
+      const tree = treeOf(audience);
+      const resolveIn = (catalogue: Catalogue): Selection => ({
+        ...resolveAudience(
+          { ...audience, notation: { case: "tree", value: tree } },
+          catalogue,
+          (code) => author.reaches(code),
+          host.clock.now(),
+        ),
+        valueTags: tagsNamed(catalogue, valueNames),
+      });
+      const named = await readCatalogue(registry, [...tagNamesIn(tree), ...valueNames]);
+      try {
+        return resolveIn(named);
+      } catch {
+        // Only an error needs all the tags, to suggest the nearest.
+        return resolveIn(await readCatalogue(registry));
+      }
     }
 
     const routes = implement(AudienceService, askRegistry(host, config), {
@@ -52,8 +71,8 @@ export const segmentation: Service = defineService(
           timeoutMs,
         ),
       }),
-      resolveAudience: async ({ audience, reach = Caller.anonymous.reach }) => ({
-        selection: await resolve(audience, new Caller(Role.SENDER, reach)),
+      resolveAudience: async ({ audience, reach = Caller.anonymous.reach, valueNames }) => ({
+        selection: await resolve(audience, new Caller(Role.SENDER, reach), valueNames),
       }),
       listRecipients: (request, { timeoutMs }) => listRecipients(devices, request, timeoutMs),
     });

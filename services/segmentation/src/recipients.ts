@@ -5,19 +5,17 @@ import {
   type ListRecipientsRequest,
   type ListRecipientsResponse,
   ListRecipientsResponseSchema,
-  type Recipient,
-  RecipientSchema,
 } from "@belfry/contracts/segmentation/v1/segmentation";
-import { BUILT_IN, type DeviceDocument, PAGING_INDEX } from "@belfry/devices";
+import { type DeviceDocument, PAGING_INDEX } from "@belfry/devices";
 import { create } from "@bufbuild/protobuf";
-import { timestampFromDate, timestampMs } from "@bufbuild/protobuf/wkt";
+import { timestampMs } from "@bufbuild/protobuf/wkt";
 import { type Collection, type Document, ObjectId } from "mongodb";
+import { projectionFor, recipientOf } from "./recipient.ts";
 
 const MAX_PAGE_SIZE = 5000;
 
 /** A page and the content that goes with it must fit one bus message of 1 MiB. */
 const MAX_PAGE_BYTES = 600_000;
-const RECIPIENT_OVERHEAD_BYTES = 64;
 
 /** Where a page starts, in the order application, platform, device id. */
 interface Cursor {
@@ -45,7 +43,7 @@ export async function listRecipients(
       const found = await devices
         .find(
           { $and: [filter, range] },
-          { projection: projectionFor(application), hint: PAGING_INDEX, maxTimeMS },
+          { projection: projectionFor(application, selection.valueTags), hint: PAGING_INDEX, maxTimeMS },
         )
         .sort({ platform: 1, _id: 1 })
         .limit(page.recipients.length === 0 ? size + 1 : 1)
@@ -59,11 +57,9 @@ export async function listRecipients(
           page.nextPageToken = `${application}/${device.platform}/${device._id.toHexString()}`;
           return page;
         }
-        const recipient = recipientOf(device);
+        const { recipient, size: recipientBytes } = recipientOf(device, selection.valueTags);
         page.recipients.push(recipient);
-        bytes +=
-          RECIPIENT_OVERHEAD_BYTES +
-          Buffer.byteLength(recipient.hwid + recipient.address + recipient.language);
+        bytes += recipientBytes;
       }
     }
   }
@@ -80,23 +76,4 @@ function parseCursor(token: string): Cursor {
 /** Two ranges and not one `$or`, so that each is a plain stretch of the index. */
 function rangesFrom({ platform, id }: Cursor): Document[] {
   return [{ platform, _id: { $gte: id } }, { platform: { $gt: platform } }];
-}
-
-function projectionFor(application: string): Document {
-  return {
-    hwid: 1,
-    platform: 1,
-    [`tags.${BUILT_IN.language.id}`]: 1,
-    installations: { $elemMatch: { application } },
-  };
-}
-
-function recipientOf({ hwid, tags, installations: [installation] }: DeviceDocument): Recipient {
-  const address = installation?.address;
-  return create(RecipientSchema, {
-    hwid,
-    address: address?.value,
-    addressRegisterTime: address && timestampFromDate(address.registerTime),
-    language: String(tags[BUILT_IN.language.id] ?? ""),
-  });
 }

@@ -51,7 +51,11 @@ function verdictOf(
   }
   if (ok) return verdictOfStatus(status);
   if (code === 410 && /blocked/i.test(`${statusText} ${errorDescription}`)) {
-    return { kind: "blocked", reason: "domain_blocked", detail: "WNS has blocked the sender's domain" };
+    return {
+      kind: "blocked",
+      reason: "domain_blocked",
+      detail: "WNS has blocked the sender's domain. When that is settled, run `belfry apps resume`",
+    };
   }
   if (code === 404 || code === 410) {
     const reason = code === 404 ? "address_unknown" : "address_gone";
@@ -71,9 +75,9 @@ function verdictOfStatus(status: string): Verdict {
     case "received":
       return { kind: "accepted", reason: "received" };
     case "dropped":
-      return { kind: "dropped", reason: "dropped" };
+      return { kind: "dropped", reason: "dropped", addressEffect: AddressEffect.REST };
     case "channelthrottled":
-      return { kind: "dropped", reason: "channel_throttled" };
+      return { kind: "dropped", reason: "channel_throttled", addressEffect: AddressEffect.REST };
     case "revoked":
       return { kind: "failed", reason: "address_gone", addressEffect: AddressEffect.RETIRE };
     default:

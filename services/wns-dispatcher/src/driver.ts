@@ -1,9 +1,17 @@
-import { localePicker } from "@belfry/content";
+import { localePicker, recipientValues } from "@belfry/content";
 import { invalid, messageOf } from "@belfry/contracts";
 import { Channel } from "@belfry/contracts/common/v1/channel";
-import type { Attempt, Driver, Verdict } from "@belfry/dispatch";
+import type { DispatchBatch } from "@belfry/contracts/dispatch/v1/dispatch";
+import type { Attempt, Driver, Send, Verdict } from "@belfry/dispatch";
 import type { Clock } from "@belfry/runtime";
-import { type Endpoint, type Notification, parseChannelUri, renderNotification, signInOf } from "@belfry/wns";
+import {
+  type Endpoint,
+  headersToSend,
+  type Notification,
+  parseChannelUri,
+  prepareContent,
+  signInOf,
+} from "@belfry/wns";
 import { AccessToken } from "./access-token.ts";
 import { classifyReply } from "./classify-reply.ts";
 import type { HttpClient } from "./http.ts";
@@ -18,6 +26,12 @@ export interface Wns {
 /** Refused credentials are tried again now and then, since they can also be mended on Microsoft's side. */
 const REFUSED_RETRY_MS = 300_000;
 
+const GRANTED = {
+  sid: "A token was granted for the Package SID.",
+  entra:
+    "Entra ID granted a token. A packaged app also needs Microsoft to map its package family name; until then every send gets 403.",
+};
+
 export function wnsDriver(wns: Wns): Driver {
   const { http, clock, extraHosts } = wns;
   return {
@@ -27,23 +41,38 @@ export function wnsDriver(wns: Wns): Driver {
       const signIn = signInOf(channel.value, extraHosts);
       const token = new AccessToken(clock, () => requestToken(http, signIn, clock.now()));
       return {
-        prepare({ payload }) {
-          const pick = localePicker(payload, ({ windows }) => windows && renderNotification(windows));
-          return async ({ address, language }) => {
-            const notification = pick(language);
-            if (notification === undefined) throw invalid("the message has no content for Windows");
-            let endpoint: Endpoint;
-            try {
-              endpoint = parseChannelUri(address, extraHosts);
-            } catch (error) {
-              return { verdict: { kind: "failed", reason: "address_refused", detail: messageOf(error) } };
-            }
-            const attempt = await send(wns, token, endpoint, notification);
-            return attempt.exchange?.httpStatus === 401 ? send(wns, token, endpoint, notification) : attempt;
-          };
+        prepare: (batch) => prepare(wns, token, batch),
+        async check() {
+          const result = await requestToken(http, signIn, clock.now());
+          return result.kind === "granted"
+            ? { ok: true, detail: GRANTED[signIn.flow] }
+            : { ok: false, detail: result.detail };
         },
       };
     },
+  };
+}
+
+function prepare(wns: Wns, token: AccessToken, { id, content }: DispatchBatch): Send {
+  if (id === undefined || content === undefined) throw invalid("the batch has no content");
+  const pick = localePicker(
+    content.payload,
+    ({ windows }) => windows && prepareContent(windows, id.messageCode),
+  );
+  const valuesOf = recipientValues(content);
+
+  return async (recipient, { badge }) => {
+    const notification = pick(recipient.language)?.(valuesOf(recipient), badge);
+    if (notification === undefined) throw invalid("the message has no content for Windows");
+    let endpoint: Endpoint;
+    try {
+      // Checked again, since the list of hosts may have changed after the registration.
+      endpoint = parseChannelUri(recipient.address, wns.extraHosts);
+    } catch (error) {
+      return { verdict: { kind: "failed", reason: "address_refused", detail: messageOf(error) } };
+    }
+    const attempt = await send(wns, token, endpoint, notification);
+    return attempt.exchange?.httpStatus === 401 ? send(wns, token, endpoint, notification) : attempt;
   };
 }
 
@@ -51,16 +80,15 @@ async function send(
   { http, clock }: Wns,
   token: AccessToken,
   endpoint: Endpoint,
-  { method, headers, body }: Notification,
+  notification: Notification,
 ): Promise<Attempt> {
   const signedIn = await token.get();
   if (signedIn.kind !== "granted") return { verdict: holdFor(signedIn) };
 
   const start = performance.now();
   const answer = await http.request(endpoint, {
-    method,
-    headers: { ...headers, Authorization: `Bearer ${signedIn.token}` },
-    body,
+    ...notification,
+    headers: headersToSend(notification, signedIn.token),
   });
   const latencyMs = Math.round(performance.now() - start);
   if ("fault" in answer) {

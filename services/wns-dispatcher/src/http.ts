@@ -1,3 +1,4 @@
+import { DAY_MS } from "@belfry/contracts";
 import type { Endpoint } from "@belfry/wns";
 import { Agent, type Dispatcher } from "undici";
 
@@ -92,7 +93,7 @@ export function headerOf({ headers }: Pick<HttpReply, "headers">, name: string):
   return ((Array.isArray(value) ? value[0] : value) ?? "").trim();
 }
 
-const MAX_RETRY_AFTER_MS = 86_400_000;
+const MAX_RETRY_AFTER_MS = DAY_MS;
 
 /** The wait that `Retry-After` asks for, as seconds or as a date. */
 export function retryAfterMs(reply: Pick<HttpReply, "headers">, now: number): number | undefined {

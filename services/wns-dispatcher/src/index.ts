@@ -1,5 +1,7 @@
+import { PreviewService } from "@belfry/contracts/wns/v1/preview";
 import { dispatcherSettings, runDispatcher } from "@belfry/dispatch";
-import { defineService, type Service, setting, shared, wholeNumber } from "@belfry/runtime";
+import { defineService, implement, type Service, setting, shared, wholeNumber } from "@belfry/runtime";
+import { previewContent } from "@belfry/wns";
 import { wnsDriver } from "./driver.ts";
 import { HttpClient } from "./http.ts";
 
@@ -13,8 +15,9 @@ export const wnsDispatcher: Service = defineService(
   async (config, host) => {
     const http = new HttpClient(config.timeoutMs);
     host.onStop(() => http.close());
-    await runDispatcher(host, config, [
-      wnsDriver({ http, clock: host.clock, extraHosts: config.extraHosts }),
-    ]);
+    const driver = wnsDriver({ http, clock: host.clock, extraHosts: config.extraHosts });
+    await runDispatcher(host, config, [driver], (authenticate) =>
+      implement(PreviewService, authenticate, { preview: async (request) => previewContent(request) }),
+    );
   },
 );

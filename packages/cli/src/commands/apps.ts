@@ -1,16 +1,27 @@
 import { enumNames, listAll, parseEnum, plainJson } from "@belfry/contracts";
+import { ChannelSchema } from "@belfry/contracts/common/v1/channel";
 import {
   type Application,
   ApplicationSchema,
   EnvironmentSchema,
 } from "@belfry/contracts/registry/v1/application";
 import { create, type JsonObject } from "@bufbuild/protobuf";
-import { type Command, Option } from "commander";
+import { type Duration, durationFromMs } from "@bufbuild/protobuf/wkt";
+import { Argument, type Command, InvalidArgumentError, Option } from "commander";
 import type { FindApi } from "../api.ts";
 import { type Format, jsonOption, printList, printRecord } from "../output.ts";
 
 export function applicationJson(application: Application | undefined): JsonObject {
   return plainJson(ApplicationSchema, create(ApplicationSchema, application));
+}
+
+export function channelArgument(): Argument {
+  return new Argument("<channel>").choices(enumNames(ChannelSchema));
+}
+
+function parseMinutes(text: string): Duration {
+  if (/^\d{1,6}$/.test(text)) return durationFromMs(Number(text) * 60_000);
+  throw new InvalidArgumentError("Give a whole number of minutes.");
 }
 
 export function addApplicationCommands(program: Command, api: FindApi): void {
@@ -40,6 +51,48 @@ export function addApplicationCommands(program: Command, api: FindApi): void {
     .action(async (code: string, options: Format) => {
       const { application } = await (await api()).applications.getApplication({ code });
       printRecord(applicationJson(application), options);
+    });
+
+  apps
+    .command("update <app>")
+    .description("change an application's settings")
+    .option("--name <name>")
+    .option("--open-device-api", "let devices register without a key")
+    .option("--no-open-device-api", "demand a device key")
+    .option(
+      "--rest-minutes <minutes>",
+      "how long marketing skips a channel after a drop; 0 is never",
+      parseMinutes,
+    )
+    .addOption(jsonOption())
+    .action(
+      async (
+        code: string,
+        options: Format & { name?: string; openDeviceApi?: boolean; restMinutes?: Duration },
+      ) => {
+        const { name, openDeviceApi, restMinutes: restDuration } = options;
+        const { application } = await (await api()).applications.updateApplication({
+          code,
+          name,
+          openDeviceApi,
+          restDuration,
+        });
+        printRecord(applicationJson(application), options);
+      },
+    );
+
+  apps
+    .command("resume")
+    .description("end a channel's pause, so that its held work is tried again")
+    .argument("<app>")
+    .addArgument(channelArgument())
+    .addOption(jsonOption())
+    .action(async (application: string, channel: string, options: Format) => {
+      const response = await (await api()).applications.resumeChannel({
+        application,
+        channel: parseEnum(ChannelSchema, channel),
+      });
+      printRecord(applicationJson(response.application), options);
     });
 
   apps

@@ -1,11 +1,11 @@
-import { at, enumNames, readJson } from "@belfry/contracts";
+import { at, parseEnum, readJson } from "@belfry/contracts";
 import { ChannelSchema } from "@belfry/contracts/common/v1/channel";
 import { CredentialsSchema } from "@belfry/contracts/registry/v1/application";
-import { Argument, type Command } from "commander";
+import type { Command } from "commander";
 import type { FindApi } from "../api.ts";
-import { readJsonFile } from "../json-file.ts";
-import { type Format, jsonOption, printRecord } from "../output.ts";
-import { applicationJson } from "./apps.ts";
+import { readJsonFile } from "../files.ts";
+import { type Format, jsonOption, plain, print, printRecord } from "../output.ts";
+import { applicationJson, channelArgument } from "./apps.ts";
 
 export function addCredentialCommands(program: Command, api: FindApi): void {
   const credentials = program
@@ -16,7 +16,7 @@ export function addCredentialCommands(program: Command, api: FindApi): void {
     .command("set")
     .description("store credentials, encrypted; they apply without a restart")
     .argument("<app>")
-    .addArgument(new Argument("<channel>").choices(enumNames(ChannelSchema)))
+    .addArgument(channelArgument())
     .requiredOption("--file <file>", "the credentials as JSON; - reads standard input")
     .addOption(jsonOption())
     .addHelpText(
@@ -31,5 +31,18 @@ export function addCredentialCommands(program: Command, api: FindApi): void {
       };
       const response = await (await api()).applications.setCredentials(request);
       printRecord(applicationJson(response.application), options);
+    });
+
+  credentials
+    .command("check")
+    .description("sign in with the stored credentials, and explain a failure; exits with 1 on one")
+    .argument("<app>")
+    .addArgument(channelArgument().argOptional().default("wns"))
+    .addOption(jsonOption())
+    .action(async (application: string, name: string, { json }: Format) => {
+      const channel = parseEnum(ChannelSchema, name);
+      const { ok, detail } = await (await api()).credentials.checkCredentials({ application, channel });
+      print(json ? JSON.stringify({ ok, detail }) : plain(detail));
+      if (!ok) process.exitCode = 1;
     });
 }

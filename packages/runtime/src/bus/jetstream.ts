@@ -1,4 +1,5 @@
 // The only module that imports the NATS client, so that moving to its successor stays cheap.
+import { DAY_MS } from "@belfry/contracts";
 import {
   AckPolicy,
   type Consumer,
@@ -189,7 +190,7 @@ function configOf(stream: Stream): Partial<StreamConfig> {
     duplicate_window: nanos(stream.duplicateWindowMs),
   };
   return stream.kind === "log"
-    ? { ...common, max_age: nanos(stream.maxAgeDays * 86_400_000) }
+    ? { ...common, max_age: nanos(stream.maxAgeDays * DAY_MS) }
     : {
         ...common,
         retention: RetentionPolicy.Workqueue,

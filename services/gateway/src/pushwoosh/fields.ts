@@ -1,5 +1,6 @@
 import { at, invalid, isJsonObject, parseEnum } from "@belfry/contracts";
-import type { DescEnum, JsonObject, JsonValue } from "@bufbuild/protobuf";
+import { type DescEnum, fromJson, type JsonObject, type JsonValue } from "@bufbuild/protobuf";
+import { type Timestamp, TimestampSchema, timestampFromMs } from "@bufbuild/protobuf/wkt";
 
 /** The fields of a v1 request, read as loosely as clients write them: null is absent, numbers may be text. */
 export class Fields {
@@ -13,6 +14,17 @@ export class Fields {
     }
     if (typeof value === "string" || typeof value === "number") return String(value);
     throw invalid(`${name} must be text or a number`);
+  }
+
+  /** Unix seconds or RFC 3339. */
+  time(name: string): Timestamp | undefined {
+    const text = this.text(name);
+    if (text === "") return undefined;
+    try {
+      return /^\d{1,11}$/.test(text) ? timestampFromMs(Number(text) * 1000) : fromJson(TimestampSchema, text);
+    } catch {
+      throw invalid(`${name} must be Unix seconds, or a time such as 2026-03-05T22:11:00Z`);
+    }
   }
 
   requiredEnum(name: string, schema: DescEnum): number {

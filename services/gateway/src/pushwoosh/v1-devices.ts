@@ -20,6 +20,7 @@ export function deviceMethods({ devices }: Backends): Record<string, V1Method> {
         hwid: fields.text("hwid"),
         platform: fields.requiredEnum("device_type", PlatformSchema),
         address: fields.text("push_token"),
+        addressExpireTime: fields.time("expiration_time"),
         language: fields.text("language"),
         timeZone: fields.text("timezone"),
         userId: fields.text("userId"),

@@ -2,11 +2,14 @@ import { channelOfCredentials } from "@belfry/channels";
 import {
   checkEnum,
   checkRequired,
+  DAY_MS,
+  dateOf,
   enumName,
   invalid,
   isRefusal,
   parseEnum,
   readPage,
+  timestampOf,
 } from "@belfry/contracts";
 import { ChannelSchema } from "@belfry/contracts/common/v1/channel";
 import {
@@ -20,10 +23,12 @@ import {
 } from "@belfry/contracts/registry/v1/application";
 import type { Handlers } from "@belfry/runtime";
 import { create } from "@bufbuild/protobuf";
-import { timestampDate, timestampFromDate } from "@bufbuild/protobuf/wkt";
+import { type Duration, durationFromMs, durationMs, timestampFromDate } from "@bufbuild/protobuf/wkt";
 import type { ApplicationDocument, Applications, PauseDocument } from "./store.ts";
 
 export const MAX_NAME_LENGTH = 256;
+const DEFAULT_REST_MS = 3_600_000;
+const MAX_REST_DAYS = 30;
 
 export function applicationHandlers(
   applications: Applications,
@@ -50,6 +55,26 @@ export function applicationHandlers(
       return { applications: items.map(describe), nextPageToken };
     },
 
+    async updateApplication({ code, name, openDeviceApi, restDuration }, { caller }) {
+      const restMs = restDuration && durationMs(restDuration);
+      if (restMs !== undefined && (restMs < 0 || restMs > MAX_REST_DAYS * DAY_MS)) {
+        throw invalid(`rest_duration must be from 0 to ${MAX_REST_DAYS} days`);
+      }
+      if (name !== undefined) checkRequired("name", name, MAX_NAME_LENGTH);
+      return {
+        application: describe(
+          await applications.update(caller.require(code), { name, openDeviceApi, restMs }),
+        ),
+      };
+    },
+
+    async resumeChannel({ application, channel }, { caller }) {
+      const code = caller.require(application);
+      return {
+        application: describe(await applications.resume(code, checkEnum("channel", ChannelSchema, channel))),
+      };
+    },
+
     async setCredentials({ application, credentials }, { caller }) {
       const code = caller.require(application);
       if (credentials === undefined) throw invalid("credentials are required");
@@ -61,12 +86,16 @@ export function applicationHandlers(
     async getChannelSetup({ application: code, channel }) {
       const application = await applications.get(code);
       const { revision, pause } = application.channels[enumName(ChannelSchema, channel)] ?? {};
+      const setup = {
+        revision,
+        pause: pause && describePause(pause),
+        restDuration: restDurationOf(application),
+      };
       try {
-        const credentials = applications.credentialsOf(application, channel);
-        return { credentials, revision, pause: pause && describePause(pause) };
+        return { ...setup, credentials: applications.credentialsOf(application, channel) };
       } catch (error) {
         if (!isRefusal(error)) throw error;
-        return { revision, pause: pause && describePause(pause), problem: error.message };
+        return { ...setup, problem: error.message };
       }
     },
 
@@ -74,7 +103,7 @@ export function applicationHandlers(
       if (pause === undefined) {
         await applications.endPause(application, channel, revision);
       } else {
-        const retryTime = pause.retryTime && timestampDate(pause.retryTime);
+        const retryTime = dateOf(pause.retryTime);
         await applications.beginPause(application, channel, revision, { ...pause, retryTime });
       }
       return {};
@@ -82,23 +111,22 @@ export function applicationHandlers(
   };
 }
 
-function describe({
-  _id,
-  name,
-  environment,
-  openDeviceApi,
-  createTime,
-  channels,
-}: ApplicationDocument): Application {
+function restDurationOf({ restMs = DEFAULT_REST_MS }: ApplicationDocument): Duration {
+  return durationFromMs(restMs);
+}
+
+function describe(application: ApplicationDocument): Application {
+  const { _id, name, environment, openDeviceApi, createTime, channels } = application;
   return create(ApplicationSchema, {
     code: _id,
     name,
     environment,
     openDeviceApi,
+    restDuration: restDurationOf(application),
     createTime: timestampFromDate(createTime),
     channels: Object.entries(channels).map(([channel, { credentialsUpdateTime, pause }]) => ({
       channel: parseEnum(ChannelSchema, channel),
-      credentialsUpdateTime: credentialsUpdateTime && timestampFromDate(credentialsUpdateTime),
+      credentialsUpdateTime: timestampOf(credentialsUpdateTime),
       pause: pause && describePause(pause),
     })),
   });
@@ -109,6 +137,6 @@ function describePause({ reason, detail, startTime, retryTime }: PauseDocument):
     reason,
     detail,
     startTime: timestampFromDate(startTime),
-    retryTime: retryTime && timestampFromDate(retryTime),
+    retryTime: timestampOf(retryTime),
   });
 }

@@ -17,6 +17,8 @@ export interface ApplicationDocument {
   name: string;
   environment: Environment;
   openDeviceApi: boolean;
+  /** Undefined: the default. */
+  restMs?: number;
   createTime: Date;
   /** By the channel's name. */
   channels: Record<string, ChannelDocument>;
@@ -77,6 +79,20 @@ export class Applications {
   list(reach: Reach, after: string, limit: number): Promise<ApplicationDocument[]> {
     const _id = { $gt: after, $in: reach.allApplications ? undefined : reach.applications };
     return this.#collection.find({ _id }, { sort: { _id: 1 }, limit }).toArray();
+  }
+
+  /** Undefined fields keep their values. */
+  update(
+    code: string,
+    fields: Partial<Pick<ApplicationDocument, "name" | "openDeviceApi" | "restMs">>,
+  ): Promise<ApplicationDocument> {
+    return this.#update(code, { $set: fields });
+  }
+
+  /** The new revision tells dispatchers that what they knew of the pause no longer holds. */
+  resume(code: string, channel: Channel): Promise<ApplicationDocument> {
+    const path = `channels.${nameOf(channel)}`;
+    return this.#update(code, { $inc: { [`${path}.revision`]: 1 }, $unset: { [`${path}.pause`]: "" } });
   }
 
   setCredentials(code: string, channel: Channel, credentials: Credentials): Promise<ApplicationDocument> {

@@ -1,3 +1,4 @@
+import { dateOf } from "@belfry/contracts";
 import {
   AddressEffect,
   DeliveryBatchSchema,
@@ -6,6 +7,7 @@ import {
 import { type DeviceDocument, installationOf } from "@belfry/devices";
 import { type Bus, decodeBody, streams } from "@belfry/runtime";
 import { timestampMs } from "@bufbuild/protobuf/wkt";
+import { retireAddress } from "./installation.ts";
 import type { Devices } from "./store.ts";
 
 /** Applies what delivery events say about addresses. */
@@ -24,8 +26,11 @@ function applyEffect(device: DeviceDocument, event: DeliveryEvent): void {
   const registered = event.addressRegisterTime && timestampMs(event.addressRegisterTime);
   // The device has registered again since, so the news is not about the address that it has now.
   if (installation?.address === undefined || Number(installation.address.registerTime) !== registered) return;
+  const { address } = installation;
+  const time = dateOf(event.eventTime);
   if (event.addressEffect === AddressEffect.RETIRE) {
-    delete installation.address;
-    installation.retireReason = event.reason;
+    retireAddress(installation, event.reason);
+  } else if (time && !(address.answer && address.answer.time > time)) {
+    address.answer = { time, dropped: event.addressEffect === AddressEffect.REST };
   }
 }

@@ -1,5 +1,6 @@
 import { hash } from "node:crypto";
 import type { DeviceDocument } from "@belfry/devices";
+import { retireAddress } from "./installation.ts";
 
 /** 132 bits of a digest, which keeps the index small however long addresses are. */
 export function addressKey(application: string, address: string): string {
@@ -20,9 +21,7 @@ export function indexAddresses(device: DeviceDocument): void {
 export function releaseAddresses(device: DeviceDocument, isClaimed: (key: string) => boolean): void {
   for (const installation of device.installations) {
     const { application, address } = installation;
-    if (address && isClaimed(addressKey(application, address.value))) {
-      delete installation.address;
-      installation.retireReason = "address_moved";
-    }
+    if (address && isClaimed(addressKey(application, address.value)))
+      retireAddress(installation, "address_moved");
   }
 }

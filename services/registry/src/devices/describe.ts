@@ -1,8 +1,8 @@
+import { timestampOf } from "@belfry/contracts";
 import { type Installation, InstallationSchema } from "@belfry/contracts/registry/v1/device";
-import { TagScope } from "@belfry/contracts/registry/v1/tag";
-import { type DeviceDocument, getTag, type InstallationDocument } from "@belfry/devices";
+import { bagOf, type DeviceDocument, dropTimeOf, getTag, type InstallationDocument } from "@belfry/devices";
 import { create, fromJson } from "@bufbuild/protobuf";
-import { timestampFromDate, ValueSchema } from "@bufbuild/protobuf/wkt";
+import { ValueSchema } from "@bufbuild/protobuf/wkt";
 import type { TagIndex } from "../tags/store.ts";
 
 /** An installation as read APIs show it: of its address, only the end. */
@@ -11,7 +11,7 @@ export function describeInstallation(
   installation: InstallationDocument,
   tags: TagIndex,
 ): Installation {
-  const { application, userId, address, retireReason } = installation;
+  const { application, userId, address, retireReason, badge } = installation;
   return create(InstallationSchema, {
     application,
     hwid: device.hwid,
@@ -19,12 +19,15 @@ export function describeInstallation(
     timeZone: device.timeZone,
     userId,
     retireReason,
+    badge,
     address: address && {
       ending: address.value.slice(address.value.length - Math.min(8, Math.floor(address.value.length / 3))),
-      registerTime: timestampFromDate(address.registerTime),
+      registerTime: timestampOf(address.registerTime),
+      expireTime: timestampOf(address.expireTime),
+      dropTime: timestampOf(dropTimeOf(address)),
     },
     tags: [...tags.values()].flatMap((tag) => {
-      const value = getTag(tag.scope === TagScope.SHARED ? device : installation, tag);
+      const value = getTag(bagOf(tag, device, installation), tag);
       return value === undefined ? [] : { name: tag.name, value: fromJson(ValueSchema, value) };
     }),
   });

@@ -1,8 +1,9 @@
 import { BelfryError, Code, checkRequired, enumName, invalid } from "@belfry/contracts";
 import { Platform, PlatformSchema } from "@belfry/contracts/common/v1/platform";
-import { TagOperation, TagScope } from "@belfry/contracts/registry/v1/tag";
+import { TagOperation } from "@belfry/contracts/registry/v1/tag";
 import {
   BUILT_IN,
+  bagOf,
   type DeviceDocument,
   type InstallationDocument,
   installationOf,
@@ -31,7 +32,7 @@ export function ensureInstallation(device: DeviceDocument, application: string):
 /** An address is good for one platform only, so one application may not change it under another's feet. */
 export function setPlatform(device: DeviceDocument, application: string, platform: Platform): void {
   if (platform === Platform.UNSPECIFIED || platform === device.platform) return;
-  if (device.installations.some((other) => other.application !== application && other.address)) {
+  if (device.platform && device.installations.some((other) => other.application !== application)) {
     const known = enumName(PlatformSchema, device.platform);
     throw new BelfryError(
       Code.FailedPrecondition,
@@ -42,10 +43,22 @@ export function setPlatform(device: DeviceDocument, application: string, platfor
   delete installationOf(device, application)?.address;
 }
 
-export function setAddress(installation: InstallationDocument, value: string, now: number): void {
+/** A new registration, also of the same address. It ends a rest. */
+export function setAddress(
+  installation: InstallationDocument,
+  value: string,
+  expireTime: Date | undefined,
+  now: number,
+): void {
   const earlier = Number(installation.address?.registerTime ?? 0);
-  installation.address = { value, registerTime: new Date(Math.max(now, earlier + 1)) };
+  installation.address = { value, registerTime: new Date(Math.max(now, earlier + 1)), expireTime };
   delete installation.retireReason;
+}
+
+/** Takes an address away, and keeps the device and its tags. */
+export function retireAddress(installation: InstallationDocument, reason: string): void {
+  delete installation.address;
+  installation.retireReason = reason;
 }
 
 /** `zone` is as `parseTimeZone` gives it. */
@@ -64,8 +77,7 @@ export function changeTags(
   return changes.flatMap((change) => {
     const { tag, operation, value } = change;
     try {
-      if (tag.id !== BUILT_IN.timezone.id)
-        applyChange(tag.scope === TagScope.SHARED ? device : installation, change);
+      if (tag.id !== BUILT_IN.timezone.id) applyChange(bagOf(tag, device, installation), change);
       else if (operation !== TagOperation.UNSPECIFIED) throw invalid("a time zone can only be set or unset");
       else setTimeZone(device, value === null ? undefined : parseTimeZone(String(value)), now);
       return [];

@@ -1,5 +1,5 @@
 import { channelFor } from "@belfry/channels";
-import { checkEnum, checkLength } from "@belfry/contracts";
+import { checkEnum, checkLength, dateOf, invalid } from "@belfry/contracts";
 import { type Platform, PlatformSchema } from "@belfry/contracts/common/v1/platform";
 import type { RegisterDeviceRequest } from "@belfry/contracts/registry/v1/device";
 import {
@@ -27,6 +27,7 @@ export interface Registration {
   hwid: string;
   platform: Platform;
   address: string;
+  addressExpireTime: Date | undefined;
   language: string;
   timeZone: string;
   userId: string;
@@ -36,16 +37,24 @@ export function checkRegistration(
   request: RegisterDeviceRequest,
   application: string,
   extraHosts: readonly string[],
+  now: number,
 ): Registration {
   const hwid = checkHwid(request.hwid);
   const platform = checkEnum("platform", PlatformSchema, request.platform);
   const address = checkLength("the address", request.address, MAX_ADDRESS_LENGTH);
-  if (address !== "") channelFor(platform)?.checkAddress(address, extraHosts);
+  const rules = channelFor(platform);
+  if (address !== "") rules?.checkAddress(address, extraHosts);
+  const given = dateOf(request.addressExpireTime);
+  if (given && address === "") throw invalid("an expiry time needs an address");
+  if (given && !(Number(given) > now))
+    throw invalid("the address has expired; the app must ask for a new one");
   return {
     application,
     hwid,
     platform,
     address,
+    addressExpireTime:
+      given ?? (rules?.addressLifetimeMs ? new Date(now + rules.addressLifetimeMs) : undefined),
     language: checkLength("language", request.language, MAX_LANGUAGE_LENGTH).trim(),
     timeZone: request.timeZone && parseTimeZone(request.timeZone),
     userId: checkLength("user_id", request.userId, MAX_ID_LENGTH),
@@ -60,7 +69,7 @@ export function register(
   const { application, platform, address, language, timeZone, userId } = registration;
   setPlatform(device, application, platform);
   const installation = ensureInstallation(device, application);
-  if (address !== "") setAddress(installation, address, now);
+  if (address !== "") setAddress(installation, address, registration.addressExpireTime, now);
   if (language !== "") putTag(device, BUILT_IN.language, language);
   if (timeZone !== "") setTimeZone(device, timeZone, now);
   if (userId !== "") installation.userId = userId;

@@ -1,11 +1,13 @@
 import { BelfryError, Code, checkApplicationCode, isRefusal, notFound } from "@belfry/contracts";
-import type { DeviceService } from "@belfry/contracts/registry/v1/device";
+import { Role } from "@belfry/contracts/auth/v1/access";
+import type { BadgeChange, DeviceService } from "@belfry/contracts/registry/v1/device";
 import { installationOf } from "@belfry/devices";
 import { Caller, type Clock, type Handlers } from "@belfry/runtime";
 import type { Applications } from "../applications/store.ts";
 import { prepareChanges } from "../tags/changes.ts";
 import type { Tags } from "../tags/store.ts";
 import { addressKey } from "./address-keys.ts";
+import { applyBadge } from "./badge.ts";
 import { describeInstallation } from "./describe.ts";
 import { changeTags, checkHwid, ensureInstallation } from "./installation.ts";
 import { checkRegistration, register } from "./registration.ts";
@@ -37,9 +39,14 @@ export function deviceHandlers(parts: DeviceParts): Handlers<typeof DeviceServic
 
   return {
     async registerDevice(request, { caller }) {
-      const registration = checkRegistration(request, await admit(caller, request.application), extraHosts);
+      const registration = checkRegistration(
+        request,
+        await admit(caller, request.application),
+        extraHosts,
+        clock.now(),
+      );
       const { application, hwid, address } = registration;
-      const { changes, skipped } = await prepareChanges(tags, request.tags);
+      const { changes, skipped } = await prepareChanges(tags, request.tags, quotaOf(caller, application));
       const refused = await devices.edit(
         hwid,
         (device) => changeTags(device, register(device, registration, clock.now()), changes, clock.now()),
@@ -51,11 +58,17 @@ export function deviceHandlers(parts: DeviceParts): Handlers<typeof DeviceServic
     async setTags(request, { caller }) {
       const application = await admit(caller, request.application);
       const hwid = checkHwid(request.hwid);
-      const { changes, skipped } = await prepareChanges(tags, request.tags);
+      const { changes, skipped } = await prepareChanges(tags, request.tags, quotaOf(caller, application));
       const refused = await devices.edit(hwid, (device) =>
         changeTags(device, ensureInstallation(device, application), changes, clock.now()),
       );
       return { skipped: [...skipped, ...refused] };
+    },
+
+    async applyBadges({ application, messageCode, changes }) {
+      const apply = ({ hwid, change }: BadgeChange): Promise<string> =>
+        devices.edit(hwid, (device) => applyBadge(installationOf(device, application), messageCode, change));
+      return { badges: await Promise.all(changes.map(apply)) };
     },
 
     async getInstallation(request, { caller }) {
@@ -66,4 +79,8 @@ export function deviceHandlers(parts: DeviceParts): Handlers<typeof DeviceServic
       return { installation: describeInstallation(device, installation, await tags.all()) };
     },
   };
+}
+
+function quotaOf({ role }: Caller, application: string): string | undefined {
+  return role === Role.ADMIN || role === Role.SENDER ? undefined : application;
 }

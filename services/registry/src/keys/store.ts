@@ -1,4 +1,5 @@
 import { randomBytes, timingSafeEqual } from "node:crypto";
+import { timestampOf } from "@belfry/contracts";
 import { Role } from "@belfry/contracts/auth/v1/access";
 import { type Key, KeySchema } from "@belfry/contracts/registry/v1/key";
 import { type Clock, hashToken, type Reach } from "@belfry/runtime";
@@ -100,6 +101,6 @@ function describe({
     role,
     reach: { allApplications, applications },
     createTime: timestampFromDate(createTime),
-    revokeTime: revokeTime && timestampFromDate(revokeTime),
+    revokeTime: timestampOf(revokeTime),
   });
 }

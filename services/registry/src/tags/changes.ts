@@ -1,4 +1,4 @@
-import { checkCount, enumName, invalid, isRefusal } from "@belfry/contracts";
+import { checkCount, enumName, fold, invalid, isRefusal } from "@belfry/contracts";
 import {
   type Tag,
   type TagChange,
@@ -9,7 +9,6 @@ import {
   TagTypeSchema,
 } from "@belfry/contracts/registry/v1/tag";
 import {
-  fold,
   formatDecimal,
   getTag,
   inferTagType,
@@ -37,17 +36,23 @@ export interface Change {
   value: JsonValue;
 }
 
-/** Finds each change's tag, creating new ones. A change that cannot be made is skipped, and the rest go on. */
+/**
+ * Finds each change's tag, creating new ones. A change that cannot be made is skipped, and the rest go on.
+ * `createdIn` is the application whose quota new tags count against, if a device is asking.
+ */
 export async function prepareChanges(
   tags: Tags,
   requested: TagChange[],
+  createdIn: string | undefined,
 ): Promise<{ changes: Change[]; skipped: Skipped[] }> {
   const changes: Change[] = [];
   const skipped: Skipped[] = [];
   for (const { name, operation, value: given } of checkCount("tags", requested, MAX_CHANGES)) {
     try {
       const value = jsonOf(given);
-      const tag = (await tags.find(name)) ?? (await createFor(tags, name, operation, value));
+      let tag = await tags.find(name);
+      const type = tag ? undefined : typeOfNewTag(operation, value);
+      if (type !== undefined) tag = await tags.ensure(name, type, TagScope.SHARED, createdIn);
       if (tag !== undefined) changes.push({ tag, operation, value });
     } catch (error) {
       skipped.push(skip(name, error));
@@ -70,17 +75,12 @@ function jsonOf(value: Value | undefined): JsonValue {
 }
 
 /** Taking away from a tag that does not exist changes nothing, and so creates nothing. */
-async function createFor(
-  tags: Tags,
-  name: string,
-  operation: TagOperation,
-  value: JsonValue,
-): Promise<Tag | undefined> {
+function typeOfNewTag(operation: TagOperation, value: JsonValue): TagType | undefined {
   if (value === null || operation === TagOperation.REMOVE) return undefined;
   const given = operation === TagOperation.INCREMENT ? Number(value) : value;
   const type = operation === TagOperation.APPEND ? TagType.LIST : inferTagType(given);
   valueAfter(type, operation, undefined, value);
-  return tags.ensure(name, type, TagScope.SHARED);
+  return type;
 }
 
 /** Makes a change in the bag that holds its tag, or refuses it and leaves the bag as it was. */

@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
-import { BelfryError, Code, checkRequired, invalid } from "@belfry/contracts";
+import { BelfryError, Code, checkRequired, invalid, nameKey } from "@belfry/contracts";
 import { type Tag, TagSchema, type TagScope, type TagType } from "@belfry/contracts/registry/v1/tag";
-import { BUILT_IN, nameKey } from "@belfry/devices";
+import { BUILT_IN } from "@belfry/devices";
 import { Cache, type Clock, isDuplicateKey } from "@belfry/runtime";
 import { create } from "@bufbuild/protobuf";
 import type { Collection, Db } from "mongodb";
@@ -13,13 +13,16 @@ interface TagDocument {
   name: string;
   type: TagType;
   scope: TagScope;
+  /** The application whose devices created it, if they did. */
+  createdIn?: string;
 }
 
 /** All tags by `nameKey`. */
 export type TagIndex = ReadonlyMap<string, Tag>;
 
-/** Devices create tags by setting them, so their number needs a bound. */
-const MAX_TAGS = 5000;
+const MAX_TAGS = 20_000;
+/** Devices create tags by setting them. Those of one application must not use up the room of all. */
+const MAX_TAGS_FROM_DEVICES = 1000;
 const MAX_NAME_LENGTH = 256;
 const CACHE_MS = 1000;
 
@@ -36,14 +39,28 @@ export class Tags {
 
   static async open(db: Db, clock: Clock): Promise<Tags> {
     const collection = db.collection<TagDocument>("tags");
-    await collection.createIndex({ key: 1 }, { name: "name", unique: true });
+    await collection.createIndexes([
+      { name: "name", key: { key: 1 }, unique: true },
+      { name: "origin", key: { createdIn: 1 }, sparse: true },
+    ]);
     return new Tags(collection, clock);
   }
 
   /** A stored tag hides a built-in one of the same name, so a release can add built-in tags safely. */
   async all(): Promise<Map<string, Tag>> {
-    const stored = await this.collection.find().map(describe).toArray();
-    return new Map([...Object.values(BUILT_IN), ...stored].map((tag) => [nameKey(tag.name), tag]));
+    return indexOf([...Object.values(BUILT_IN), ...(await this.collection.find().map(describe).toArray())]);
+  }
+
+  /** Those of `all` whose `nameKey` is after one, in its order. With `names`, only those named. */
+  async list(names: string[], after: string, limit: number): Promise<[key: string, tag: Tag][]> {
+    const keys = names.length > 0 ? names.map(nameKey) : undefined;
+    const stored = this.collection.find({ key: { $gt: after, $in: keys } }, { sort: { key: 1 }, limit });
+    // In the order of UTF-8, as MongoDB has it.
+    const order = (a: string, b: string): number => Buffer.compare(Buffer.from(a), Buffer.from(b));
+    return [...indexOf([...Object.values(BUILT_IN), ...(await stored.map(describe).toArray())])]
+      .filter(([key]) => order(key, after) > 0 && (keys?.includes(key) ?? true))
+      .sort(([a], [b]) => order(a, b))
+      .slice(0, limit);
   }
 
   /** As `all`, but it may lack a tag that another replica has just created. */
@@ -61,21 +78,29 @@ export class Tags {
   }
 
   /** Creates a tag. If one with that name exists, or is created meanwhile, that one is returned. */
-  async ensure(name: string, type: TagType, scope: TagScope): Promise<Tag> {
+  async ensure(name: string, type: TagType, scope: TagScope, createdIn?: string): Promise<Tag> {
     const existing = await this.find(name);
     if (existing !== undefined) return existing;
     if ((await this.collection.estimatedDocumentCount()) >= MAX_TAGS) {
       throw new BelfryError(Code.ResourceExhausted, `there are ${MAX_TAGS} tags already, which is the limit`);
     }
+    if (createdIn && (await this.collection.countDocuments({ createdIn })) >= MAX_TAGS_FROM_DEVICES) {
+      const limit = `this application's devices have created ${MAX_TAGS_FROM_DEVICES} tags, which is the limit`;
+      throw new BelfryError(Code.ResourceExhausted, limit);
+    }
     // The digit keeps these ids apart from the built-in ones.
     const _id = `t0${randomBytes(4).toString("hex")}`;
     await this.collection
-      .insertOne({ _id, key: nameKey(name), name: name.trim(), type, scope })
+      .insertOne({ _id, key: nameKey(name), name: name.trim(), type, scope, createdIn })
       .catch((error) => {
         if (!isDuplicateKey(error)) throw error;
       });
-    return this.ensure(name, type, scope);
+    return this.ensure(name, type, scope, createdIn);
   }
+}
+
+function indexOf(tags: Tag[]): Map<string, Tag> {
+  return new Map(tags.map((tag) => [nameKey(tag.name), tag]));
 }
 
 function checkName(name: string): string {

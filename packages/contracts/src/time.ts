@@ -1,0 +1,11 @@
+import { type Timestamp, timestampFromDate, timestampMs } from "@bufbuild/protobuf/wkt";
+
+export const DAY_MS = 86_400_000;
+
+export function timestampOf(date: Date | undefined): Timestamp | undefined {
+  return date && timestampFromDate(date);
+}
+
+export function dateOf(timestamp: Timestamp | undefined): Date | undefined {
+  return timestamp && new Date(timestampMs(timestamp));
+}

@@ -1,0 +1,96 @@
+import { ContentError, isRelativeBadge } from "@belfry/content";
+import { invalid } from "@belfry/contracts";
+import type { Raw, WindowsContent } from "@belfry/contracts/wns/v1/content";
+import { ToastSchema } from "@belfry/contracts/wns/v1/toast";
+import { create, toJsonString } from "@bufbuild/protobuf";
+import { ValueSchema } from "@bufbuild/protobuf/wkt";
+import { tileElement } from "./build/tile.ts";
+import { toastElement } from "./build/toast.ts";
+import { badge } from "./rules/badge.ts";
+import { checkElement } from "./rules/rule.ts";
+import { tile } from "./rules/tile.ts";
+import { toast } from "./rules/toast.ts";
+import { element, type XmlElement } from "./xml/element.ts";
+import { readXml } from "./xml/read.ts";
+import { writeXml } from "./xml/write.ts";
+
+export interface Body {
+  type: "toast" | "tile" | "badge" | "raw";
+  bytes: Buffer;
+}
+
+/** What content is rendered for. */
+export interface Occasion {
+  messageCode: string;
+  /** The installation's badge with this message's change applied. A relative badge shows this. */
+  badge: string;
+  /** Set when placeholders hold stand-ins, whose format cannot be judged yet. */
+  isDraft?: boolean;
+}
+
+const MAX_BODY_BYTES = 5000;
+const RULES = { toast, tile, badge };
+const PLAIN_TOAST = create(ToastSchema);
+
+/** Renders and checks a body. WNS answers 200 to broken XML, so this is the only check that it gets. */
+export function renderBody({ title, body, notification }: WindowsContent, occasion: Occasion): Body {
+  const fromElement = (root: XmlElement): Body => ({
+    type: checkRoot(root, occasion),
+    bytes: sized(writeXml(root)),
+  });
+  switch (notification.case) {
+    case "tile":
+      return fromElement(tileElement(notification.value));
+    case "badge":
+      return fromElement(
+        element("badge", {
+          value: isRelativeBadge(notification.value) ? occasion.badge : notification.value,
+        }),
+      );
+    case "raw":
+      return { type: "raw", bytes: sized(rawBody(notification.value)) };
+    case "xml": {
+      const bytes = sized(notification.value);
+      return { type: checkRoot(readXml(notification.value), occasion), bytes };
+    }
+    default: {
+      const given = notification.case === "toast" ? notification.value : PLAIN_TOAST;
+      return fromElement(
+        toastElement(
+          given,
+          [title, body].filter((line) => line !== ""),
+        ),
+      );
+    }
+  }
+}
+
+function checkRoot(root: XmlElement, { isDraft = false }: Occasion): keyof typeof RULES {
+  const { name } = root;
+  if (name !== "toast" && name !== "tile" && name !== "badge") {
+    throw invalid(`the root element must be <toast>, <tile> or <badge>, not <${name}>`);
+  }
+  checkElement(root, RULES[name], name, isDraft);
+  return name;
+}
+
+function rawBody({ body }: Raw): string | Uint8Array {
+  let content: string | Uint8Array | undefined;
+  try {
+    content = body.case === "json" ? toJsonString(ValueSchema, body.value) : body.value;
+  } catch {
+    throw invalid("raw.json holds a value that JSON cannot express");
+  }
+  if (!content?.length)
+    throw invalid("a raw notification must not be empty: WNS takes one but never delivers it");
+  return content;
+}
+
+function sized(body: string | Uint8Array): Buffer {
+  const bytes = Buffer.from(body);
+  if (bytes.length <= MAX_BODY_BYTES) return bytes;
+  throw new ContentError(
+    "payload_too_large",
+    `the body has ${bytes.length} bytes; WNS takes ${MAX_BODY_BYTES}`,
+  );
+}

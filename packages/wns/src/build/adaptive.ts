@@ -1,0 +1,82 @@
+// Typed content becomes elements without being checked here: the rules then see it as they see a caller's XML.
+import { enumName, invalid } from "@belfry/contracts";
+import {
+  AlignSchema,
+  CropSchema,
+  type Element,
+  type Group,
+  type Image,
+  type Text,
+  TextStackingSchema,
+  TextStyleSchema,
+} from "@belfry/contracts/wns/v1/adaptive";
+import type { DescEnum } from "@bufbuild/protobuf";
+import { element, type XmlElement } from "../xml/element.ts";
+
+/** An enum value as Microsoft spells it: `incomingCall`. Undefined for the unspecified one. */
+export function word(schema: DescEnum, value: number): string | undefined {
+  return value === 0
+    ? undefined
+    : enumName(schema, value).replace(/_(.)/g, (_, letter: string) => letter.toUpperCase());
+}
+
+export function textElement(text: Text): XmlElement {
+  const attributes = {
+    lang: text.lang,
+    "hint-style": word(TextStyleSchema, text.style),
+    "hint-wrap": text.wrap || undefined,
+    "hint-maxLines": text.maxLines || undefined,
+    "hint-minLines": text.minLines || undefined,
+    "hint-align": word(AlignSchema, text.align),
+    "hint-callScenarioCenterAlign": text.callCenterAlign || undefined,
+  };
+  return element("text", attributes, text.text);
+}
+
+export function imageElement(image: Image, placement?: string): XmlElement {
+  return element("image", {
+    placement,
+    src: image.src,
+    alt: image.alt,
+    addImageQuery: image.addImageQuery,
+    "hint-crop": word(CropSchema, image.crop),
+    "hint-align": word(AlignSchema, image.align),
+    "hint-removeMargin": image.removeMargin || undefined,
+    "hint-overlay": image.overlay,
+  });
+}
+
+export function groupElement({ subgroups }: Group): XmlElement {
+  const columns = subgroups.map(({ elements, weight, textStacking }) =>
+    element(
+      "subgroup",
+      { "hint-weight": weight || undefined, "hint-textStacking": word(TextStackingSchema, textStacking) },
+      elements.map(anyElement),
+    ),
+  );
+  return element("group", {}, columns);
+}
+
+export function anyElement({ kind }: Element): XmlElement {
+  switch (kind.case) {
+    case "text":
+      return textElement(kind.value);
+    case "image":
+      return imageElement(kind.value);
+    case "group":
+      return groupElement(kind.value);
+    default:
+      throw invalid("an element needs a text, an image or a group");
+  }
+}
+
+/** Gives texts and images the ids of a legacy template's slots, in their order. */
+export function numberSlots(binding: XmlElement): XmlElement {
+  const counts: Record<string, number> = {};
+  const children = binding.children.map((child) => {
+    const id = (counts[child.name] ?? 0) + 1;
+    counts[child.name] = id;
+    return { ...child, attributes: { id: String(id), ...child.attributes } };
+  });
+  return { ...binding, children };
+}

@@ -1,0 +1,78 @@
+import { SOME_VALUE } from "@belfry/content";
+import { didYouMean, invalid, quote } from "@belfry/contracts";
+import { childrenNamed, type XmlElement } from "../xml/element.ts";
+
+/** What an attribute may hold. `expected` completes "must be". */
+export interface Format {
+  expected: string;
+  test(value: string): boolean;
+}
+
+/** What an element may hold. Anything that is not listed is refused. */
+export interface Rule {
+  attributes?: Record<string, Format>;
+  required?: string[];
+  children?: Record<string, Child>;
+  hasText?: boolean;
+  /** Gives the first of its further rules that the element breaks. It runs after all the above, children included. */
+  check?(element: XmlElement): string | false | undefined;
+}
+
+export interface Child {
+  /** A function picks the rule by what the element says of itself. It may also give a complaint. */
+  rule: Rule | ((element: XmlElement) => Rule | string);
+  min?: number;
+  max?: number;
+}
+
+const own = <T>(table: Record<string, T>, key: string): T | undefined =>
+  Object.hasOwn(table, key) ? table[key] : undefined;
+
+/** Whether a value has a format, or may once its placeholders are filled. */
+export function fits(format: Format, value: string, isDraft: boolean): boolean {
+  return format.test(value) || (isDraft && value.includes(SOME_VALUE));
+}
+
+/** Refuses the first thing that breaks a rule, with the path of its element. */
+export function checkElement(
+  element: XmlElement,
+  given: Child["rule"],
+  path: string,
+  isDraft: boolean,
+): void {
+  const refuse = (complaint: string): Error => invalid(`<${element.name}> at ${path}: ${complaint}`);
+  const rule = typeof given === "function" ? given(element) : given;
+  if (typeof rule === "string") throw refuse(rule);
+  const { attributes = {}, children = {} } = rule;
+
+  for (const [name, value] of Object.entries(element.attributes)) {
+    const format = own(attributes, name);
+    if (format === undefined)
+      throw refuse(`${quote(name)} is not allowed here${didYouMean(name, Object.keys(attributes))}`);
+    if (!fits(format, value, isDraft))
+      throw refuse(`${name} must be ${format.expected}, not ${quote(value)}`);
+  }
+  const missing = rule.required?.find((name) => element.attributes[name] === undefined);
+  if (missing !== undefined) throw refuse(`${missing} is required`);
+  if (!rule.hasText && /[^ \t\r\n]/.test(element.text)) throw refuse("it cannot hold text");
+
+  const stranger = element.children.find(({ name }) => own(children, name) === undefined);
+  if (stranger !== undefined) {
+    const allowed = Object.keys(children).map((name) => `<${name}>`);
+    throw refuse(
+      `it cannot hold <${stranger.name}>${allowed.length > 0 ? `, only ${allowed.join(", ")}` : ""}`,
+    );
+  }
+  for (const [name, { rule: childRule, min = 0, max = Number.POSITIVE_INFINITY }] of Object.entries(
+    children,
+  )) {
+    const found = childrenNamed(element, name);
+    if (found.length < min) throw refuse(`it needs a <${name}>`);
+    if (found.length > max) throw refuse(`it holds at most ${max} <${name}>, not ${found.length}`);
+    found.forEach((child, index) => {
+      checkElement(child, childRule, `${path}/${name}${found.length > 1 ? `[${index + 1}]` : ""}`, isDraft);
+    });
+  }
+  const complaint = rule.check?.(element);
+  if (complaint) throw refuse(complaint);
+}

@@ -1,0 +1,28 @@
+import type { DeviceDocument } from "@belfry/devices";
+import { type Host, repeat } from "@belfry/runtime";
+import { retireAddress } from "./installation.ts";
+import type { Devices } from "./store.ts";
+
+const DEVICES_AT_ONCE = 500;
+
+/** Retires addresses that have expired, also those that no message comes for. */
+export function sweepExpiredAddresses(host: Host, devices: Devices, intervalMs: number): void {
+  repeat(host, "retiring expired addresses", intervalMs, async () => {
+    const now = new Date(host.clock.now());
+    const found = await devices.collection
+      .find(
+        { "installations.address.expireTime": { $lte: now } },
+        { projection: { hwid: 1 }, limit: DEVICES_AT_ONCE },
+      )
+      .toArray();
+    await Promise.all(found.map(({ hwid }) => devices.edit(hwid, (device) => retireExpired(device, now))));
+    return found.length === DEVICES_AT_ONCE;
+  });
+}
+
+function retireExpired({ installations }: DeviceDocument, now: Date): void {
+  for (const installation of installations) {
+    const expireTime = installation.address?.expireTime;
+    if (expireTime !== undefined && expireTime <= now) retireAddress(installation, "address_expired");
+  }
+}

@@ -1,0 +1,46 @@
+import { parseTemplate, type Variable } from "@belfry/content";
+import { checkCount, invalid, nameKey, quote } from "@belfry/contracts";
+import { type MessageContent, MessageContentSchema } from "@belfry/contracts/dispatch/v1/dispatch";
+import type { Payload } from "@belfry/contracts/messaging/v1/payload";
+import type { Tag } from "@belfry/contracts/registry/v1/tag";
+import { create, toBinary } from "@bufbuild/protobuf";
+
+/** The content rides in every batch, beside a page of recipients. */
+const MAX_CONTENT_BYTES = 256 * 1024;
+const MAX_VALUE_NAMES = 100;
+
+/** A message's content while it is being accepted, before it is known which of its placeholders name tags. */
+export class ContentDraft {
+  readonly #content: MessageContent;
+  readonly #variables: Variable[];
+  /** The names that must come from each device's tags. */
+  readonly valueNames: string[];
+
+  constructor(payload: Payload | undefined, placeholders: Record<string, string>) {
+    this.#content = create(MessageContentSchema, { payload, placeholders });
+    const { length } = toBinary(MessageContentSchema, this.#content);
+    if (length > MAX_CONTENT_BYTES)
+      throw invalid(`the payload has ${length} bytes; the limit is ${MAX_CONTENT_BYTES}`);
+
+    const given = new Set(Object.keys(placeholders).map(nameKey));
+    this.#variables = (parseTemplate(payload)?.variables ?? []).filter(
+      ({ name }) => !given.has(nameKey(name)),
+    );
+    this.valueNames = [...new Set(this.#variables.map(({ name }) => nameKey(name)))];
+    checkCount("the list of tags in placeholders", this.valueNames, MAX_VALUE_NAMES);
+  }
+
+  /** The content as it is stored. A placeholder that would make every device be skipped is refused. */
+  finish(valueTags: Tag[]): Uint8Array {
+    const valueNames = valueTags.map(({ name }) => nameKey(name));
+    const unknown = this.#variables.find(
+      ({ name, required }) => required && !valueNames.includes(nameKey(name)),
+    );
+    if (unknown !== undefined) {
+      throw invalid(
+        `the placeholder for ${quote(unknown.name)} names no tag, and has neither a default nor a given value`,
+      );
+    }
+    return toBinary(MessageContentSchema, { ...this.#content, valueNames });
+  }
+}

@@ -1,0 +1,53 @@
+import { timestampOf } from "@belfry/contracts";
+import type { Tag } from "@belfry/contracts/registry/v1/tag";
+import { type Recipient, RecipientSchema } from "@belfry/contracts/segmentation/v1/segmentation";
+import { BUILT_IN, bagOf, type DeviceDocument, dropTimeOf, getTag } from "@belfry/devices";
+import { create, fromJson } from "@bufbuild/protobuf";
+import { ValueSchema } from "@bufbuild/protobuf/wkt";
+import type { Document } from "mongodb";
+
+/** The times and field headers of a recipient in a batch, and those of one value or list item. */
+const RECIPIENT_OVERHEAD_BYTES = 96;
+const VALUE_OVERHEAD_BYTES = 8;
+
+const MAX_VALUES_BYTES = 100_000;
+
+/** Reads only what `recipientOf` needs. */
+export function projectionFor(application: string, valueTags: Tag[]): Document {
+  const paths = valueTags.flatMap(({ id }) => [`tags.${id}`, `spellings.${id}`]);
+  return {
+    hwid: 1,
+    platform: 1,
+    installations: { $elemMatch: { application } },
+    ...Object.fromEntries([`tags.${BUILT_IN.language.id}`, ...paths].map((path) => [path, 1])),
+  };
+}
+
+/** A recipient, and no less than the bytes that it takes in a batch. */
+export function recipientOf(
+  device: DeviceDocument,
+  valueTags: Tag[],
+): { recipient: Recipient; size: number } {
+  const [installation] = device.installations;
+  const address = installation?.address;
+  const values = valueTags.map(
+    (tag) => (installation && getTag(bagOf(tag, device, installation), tag)) ?? null,
+  );
+  const valuesSize = values
+    .flat()
+    .reduce<number>((sum, value) => sum + VALUE_OVERHEAD_BYTES + Buffer.byteLength(String(value)), 0);
+  const valuesTooLarge = valuesSize > MAX_VALUES_BYTES;
+
+  const recipient = create(RecipientSchema, {
+    hwid: device.hwid,
+    language: String(device.tags[BUILT_IN.language.id] ?? ""),
+    address: address?.value,
+    addressRegisterTime: timestampOf(address?.registerTime),
+    addressExpireTime: timestampOf(address?.expireTime),
+    addressDropTime: timestampOf(address && dropTimeOf(address)),
+    values: valuesTooLarge ? [] : values.map((value) => fromJson(ValueSchema, value)),
+    valuesTooLarge,
+  });
+  const textSize = Buffer.byteLength(recipient.hwid + recipient.address + recipient.language);
+  return { recipient, size: RECIPIENT_OVERHEAD_BYTES + textSize + (valuesTooLarge ? 0 : valuesSize) };
+}
