@@ -26,6 +26,8 @@ export interface Occasion {
   badge: string;
   /** Set when placeholders hold stand-ins, whose format cannot be judged yet. */
   isDraft?: boolean;
+  /** Set when placeholders have been filled with a device's values. */
+  isFilled?: boolean;
 }
 
 const MAX_BODY_BYTES = 5000;
@@ -34,19 +36,18 @@ const PLAIN_TOAST = create(ToastSchema);
 
 /** Renders and checks a body. WNS answers 200 to broken XML, so this is the only check that it gets. */
 export function renderBody({ title, body, notification }: WindowsContent, occasion: Occasion): Body {
-  const fromElement = (root: XmlElement): Body => ({
-    type: checkRoot(root, occasion),
-    bytes: sized(writeXml(root)),
-  });
+  function fromElement(built: XmlElement): Body {
+    const root = occasion.isFilled ? withoutEmptyImages(built) : built;
+    return { type: checkRoot(root, occasion), bytes: sized(writeXml(root)) };
+  }
   switch (notification.case) {
     case "tile":
       return fromElement(tileElement(notification.value));
-    case "badge":
-      return fromElement(
-        element("badge", {
-          value: isRelativeBadge(notification.value) ? occasion.badge : notification.value,
-        }),
-      );
+    case "badge": {
+      // The count is changed before any value is known, so a placeholder cannot give a change.
+      const isRelative = isRelativeBadge(notification.value) && !occasion.isFilled;
+      return fromElement(element("badge", { value: isRelative ? occasion.badge : notification.value }));
+    }
     case "raw":
       return { type: "raw", bytes: sized(rawBody(notification.value)) };
     case "xml": {
@@ -55,14 +56,17 @@ export function renderBody({ title, body, notification }: WindowsContent, occasi
     }
     default: {
       const given = notification.case === "toast" ? notification.value : PLAIN_TOAST;
-      return fromElement(
-        toastElement(
-          given,
-          [title, body].filter((line) => line !== ""),
-        ),
-      );
+      return fromElement(toastElement(given, title, body));
     }
   }
+}
+
+/** A device without the value for a picture gets the notification without that picture. */
+function withoutEmptyImages(parent: XmlElement): XmlElement {
+  const kept = parent.children.filter(
+    ({ name, attributes }) => name !== "image" || attributes.src !== undefined,
+  );
+  return { ...parent, children: kept.map(withoutEmptyImages) };
 }
 
 function checkRoot(root: XmlElement, { isDraft = false }: Occasion): keyof typeof RULES {

@@ -223,7 +223,7 @@ describe("typed content gives the XML of", () => {
       generic(
         '<text>a</text><progress value="0.25" status="Driving"/>',
         '<actions><input id="wait" type="selection" defaultInput="5"><selection id="5" content="5 min"/></input>' +
-          '<action content="" arguments="snooze" activationType="system" hint-inputId="wait"/></actions>' +
+          '<action arguments="snooze" activationType="system" hint-inputId="wait" content=""/></actions>' +
           '<header id="r" title="Routes" arguments="r=1"/>',
         ' displayTimestamp="2026-03-01T08:30:00.123Z"',
       ),
@@ -267,6 +267,13 @@ test.each([
   [{ title: "a", toast: { buttons: [{ arguments: "a", input_id: "x" }] } }, "not the id of an <input>"],
   [{ title: "a", toast: { template: "ToastText01", hero: { src: "a.png" } } }, '"placement" is not allowed'],
   [{ title: "a", toast: { template: "ToastTxt01" } }, 'did you mean "ToastText01"'],
+  [{ badge: "+{N|}" }, "value must be a number"],
+  [{ title: "a", tag: "order-{N|}" }, "1 to 16 letters and digits"],
+  [{ xml: generic("<text><![CDATA[Hi {N|}]]></text>") }, "inside CDATA"],
+  [{ xml: generic("<text>a</text>", "", ' displayTimestamp="2017-13-45T99:45:00Z"') }, "ISO 8601"],
+  [{ title: "a", toast: { hero: {} } }, "src is required"],
+  [{ title: "a", toast: { hero: { src: "a.png", align: "left" } } }, "only an inline image"],
+  [{ title: "a", toast: { target_application_pfn: "a" } }, "needs protocol activation"],
   [{ tile: {} }, "needs a <binding>"],
   [{ tile: { bindings: [{ template: "TileWide" }, { template: "TileWide" }] } }, "for one size"],
   [{ badge: "many" }, "value must be a number"],
@@ -282,6 +289,18 @@ test.each([
   [{ body: "&".repeat(1000) }, "WNS takes 5000"],
 ])("%j is refused", (content, error) => {
   expect(() => preview(content)).toThrow(error);
+});
+
+test("a device without a value loses only that picture or line", () => {
+  expect(bodyOf({ title: "a", toast: { hero: { src: "{Picture||}" } } })).toBe(generic("<text>a</text>"));
+  expect(bodyOf({ title: "{T||}", body: "b", toast: { template: "ToastText02" } })).toContain(
+    '<text id="2">b</text>',
+  );
+});
+
+test("a placeholder can set a badge but not change it", () => {
+  expect(bodyOf({ badge: "{N|}" }, { values: { N: "2" }, badge: "5" })).toBe('<badge value="2"/>');
+  expect(() => preview({ badge: "{N|}" }, { values: { N: "+2" } })).toThrow("must be a number");
 });
 
 describe("the legacy catalogue", () => {

@@ -3,6 +3,7 @@ import {
   givenValues,
   isRelativeBadge,
   parseTemplate,
+  SOME_VALUE,
   someValues,
   type Values,
 } from "@belfry/content";
@@ -29,7 +30,12 @@ export function prepareContent(content: WindowsContent, messageCode: string): Re
   const template = parseTemplate(content, ESCAPES);
   const { notification } = content;
   if (template !== undefined || (notification.case === "badge" && isRelativeBadge(notification.value))) {
-    return (values, badge) => renderNotification(template?.fill(values) ?? content, { messageCode, badge });
+    return (values, badge) =>
+      renderNotification(template?.fill(values) ?? content, {
+        messageCode,
+        badge,
+        isFilled: template !== undefined,
+      });
   }
   let rendered: Notification | undefined;
   return () => (rendered ??= renderNotification(content, { messageCode, badge: "" }));
@@ -38,7 +44,13 @@ export function prepareContent(content: WindowsContent, messageCode: string): Re
 /** Refuses content that no recipient could be sent. */
 export function checkContent(content: WindowsContent): void {
   const template = parseTemplate(content, ESCAPES);
-  renderNotification(template?.fill(someValues) ?? content, {
+  const draft = template?.fill(someValues) ?? content;
+  const sections =
+    draft.notification.case === "xml" ? draft.notification.value.split("<![CDATA[").slice(1) : [];
+  if (template && sections.some((section) => section.split("]]>", 1)[0]?.includes(SOME_VALUE))) {
+    throw invalid("a placeholder cannot stand inside CDATA, where its value could not be escaped");
+  }
+  renderNotification(draft, {
     messageCode: "",
     badge: "0",
     isDraft: template !== undefined,

@@ -55,7 +55,7 @@ export const scheduler: Service = defineService(
     const authenticate = askRegistry(host, config);
     const [messages, ledger] = await Promise.all([Messages.open(db), Ledger.open(db, host.clock)]);
 
-    const publish = publisher(host.clock, bus, devices);
+    const publish = publisher(host.clock, bus, devices, audiences);
     const pump = new Pump({ host, publish, audiences, messages, ledger }, config);
     const intake = new Intake(host, audiences, messages, pump);
     const parts = { host, bus, messages, ledger, pump };

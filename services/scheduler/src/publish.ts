@@ -1,6 +1,7 @@
 import { badgeChanges, requireChannelFor } from "@belfry/channels";
 import { DispatchBatchSchema, MessageContentSchema } from "@belfry/contracts/dispatch/v1/dispatch";
 import type { DeviceService } from "@belfry/contracts/registry/v1/device";
+import { type AudienceService, SelectionSchema } from "@belfry/contracts/segmentation/v1/segmentation";
 import { type Bus, type Client, type Clock, dispatchSubject, streams } from "@belfry/runtime";
 import { create, fromBinary, toBinary } from "@bufbuild/protobuf";
 import { timestampFromDate } from "@bufbuild/protobuf/wkt";
@@ -11,14 +12,27 @@ import type { MessageDocument } from "./messages.ts";
 /** Puts what is left of a batch on the bus. Safe to repeat. */
 export type Publish = (message: MessageDocument, handOut: HandOut) => Promise<void>;
 
-export function publisher(clock: Clock, bus: Bus, devices: Client<typeof DeviceService>): Publish {
+export function publisher(
+  clock: Clock,
+  bus: Bus,
+  devices: Client<typeof DeviceService>,
+  audiences: Client<typeof AudienceService>,
+): Publish {
   return async (message, { batch, recipients }) => {
     const { _id, sequence, round, application, platform, retries } = batch;
     const messageCode = message._id;
     const content = fromBinary(MessageContentSchema, message.content.value());
-    const deliveries = openSlots(batch, clock.now()).flatMap((slot) => {
-      const recipient = recipients[slot];
-      return recipient ? { slot, recipient, attempts: retries[slot]?.attempts, badge: "" } : [];
+    const slots = openSlots(batch, clock.now());
+    let current = slots.flatMap((slot) => recipients[slot] ?? []);
+    if (round > 1) {
+      // While a delivery waited, its device may have got a new address, begun to rest, or been deleted.
+      const { valueTags } = fromBinary(SelectionSchema, message.selection.value());
+      const hwids = current.map(({ hwid }) => hwid);
+      current = (await audiences.refreshRecipients({ application, platform, hwids, valueTags })).recipients;
+    }
+    const deliveries = current.map((recipient, index) => {
+      const slot = slots[index] ?? 0;
+      return { slot, recipient, attempts: retries[slot]?.attempts, badge: "" };
     });
 
     const changeFor = badgeChanges(content.payload, platform);

@@ -22,7 +22,7 @@ import {
 } from "@belfry/runtime";
 import { readCatalogue } from "./catalogue.ts";
 import { countInstallations } from "./count.ts";
-import { listRecipients } from "./recipients.ts";
+import { listRecipients, refreshRecipients } from "./recipients.ts";
 
 const { grpcPort, mongodbUrl, registryAddress, serviceToken } = shared;
 
@@ -74,6 +74,7 @@ export const segmentation: Service = defineService(
       resolveAudience: async ({ audience, reach = Caller.anonymous.reach, valueNames }) => ({
         selection: await resolve(audience, new Caller(Role.SENDER, reach), valueNames),
       }),
+      refreshRecipients: async (request) => ({ recipients: await refreshRecipients(devices, request) }),
       listRecipients: (request, { timeoutMs }) => listRecipients(devices, request, timeoutMs),
     });
     await serveGrpc(host, config.grpcPort, routes);

@@ -1,12 +1,16 @@
 import { compileSelection } from "@belfry/audience";
 import { invalid } from "@belfry/contracts";
 import type { Platform } from "@belfry/contracts/common/v1/platform";
+import { IdentifierKind } from "@belfry/contracts/registry/v1/device";
 import {
   type ListRecipientsRequest,
   type ListRecipientsResponse,
   ListRecipientsResponseSchema,
+  type Recipient,
+  RecipientSchema,
+  type RefreshRecipientsRequest,
 } from "@belfry/contracts/segmentation/v1/segmentation";
-import { type DeviceDocument, PAGING_INDEX } from "@belfry/devices";
+import { type DeviceDocument, identifiedBy, PAGING_INDEX } from "@belfry/devices";
 import { create } from "@bufbuild/protobuf";
 import { timestampMs } from "@bufbuild/protobuf/wkt";
 import { type Collection, type Document, ObjectId } from "mongodb";
@@ -64,6 +68,25 @@ export async function listRecipients(
     }
   }
   return page;
+}
+
+export async function refreshRecipients(
+  devices: Collection<DeviceDocument>,
+  { application, platform, hwids, valueTags }: RefreshRecipientsRequest,
+): Promise<Recipient[]> {
+  const projection = projectionFor(application, valueTags);
+  const filter = { ...identifiedBy(application, IdentifierKind.HWID, hwids), platform };
+  const found = await devices
+    .find(filter, { projection, hint: "hwid", batchSize: hwids.length + 1 })
+    .toArray();
+  const byHwid = new Map(found.map((device) => [device.hwid, recipientOf(device, valueTags)]));
+  let bytes = 0;
+  return hwids.flatMap((hwid) => {
+    if (bytes > MAX_PAGE_BYTES) return [];
+    const known = byHwid.get(hwid);
+    bytes += known?.size ?? Buffer.byteLength(hwid);
+    return known?.recipient ?? create(RecipientSchema, { hwid });
+  });
 }
 
 function parseCursor(token: string): Cursor {

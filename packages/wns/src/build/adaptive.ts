@@ -34,6 +34,10 @@ export function textElement(text: Text): XmlElement {
 }
 
 export function imageElement(image: Image, placement?: string): XmlElement {
+  if (placement && (image.align || image.removeMargin))
+    throw invalid("only an inline image has align and remove_margin");
+  if (!placement && image.overlay !== undefined)
+    throw invalid("only a tile's background and peek have an overlay");
   return element("image", {
     placement,
     src: image.src,

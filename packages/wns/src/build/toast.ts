@@ -1,5 +1,6 @@
 import { invalid } from "@belfry/contracts";
 import {
+  ActivationType,
   ActivationTypeSchema,
   type Audio,
   type Button,
@@ -7,6 +8,7 @@ import {
   type Header,
   type Input,
   type Progress,
+  Scenario,
   ScenarioSchema,
   type Toast,
   ToastDurationSchema,
@@ -14,11 +16,16 @@ import {
 import { timestampDate } from "@bufbuild/protobuf/wkt";
 import { isTrue } from "../rules/formats.ts";
 import { SOUND_PREFIX } from "../rules/toast.ts";
+import { LEGACY_TEMPLATES } from "../templates.ts";
 import { element, type XmlElement } from "../xml/element.ts";
 import { groupElement, imageElement, numberSlots, textElement, word } from "./adaptive.ts";
 
-/** `lines` are the title and the body, which come before the toast's own texts. */
-export function toastElement(toast: Toast, lines: string[]): XmlElement {
+/** The title and the body come before the toast's own texts. */
+export function toastElement(toast: Toast, title: string, body: string): XmlElement {
+  refuseIdleFields(toast);
+  // In a legacy template with a heading, the body keeps its slot when there is no title.
+  const keepsSlots = body !== "" && (LEGACY_TEMPLATES.get(toast.template)?.texts ?? 0) > 1;
+  const lines = [title, body].filter((line) => keepsSlots || line !== "");
   const { inputs, buttons, snoozeAndDismiss, displayTime } = toast;
   const audio = toast.audio && audioElement(toast.audio);
   const attributes = {
@@ -45,10 +52,27 @@ export function toastElement(toast: Toast, lines: string[]): XmlElement {
   ]);
 }
 
-function bindingElement(toast: Toast, lines: string[]): XmlElement {
+/** XML may carry hints that Windows passes over, but a typed field that would do nothing is a mistake. */
+function refuseIdleFields(toast: Toast): void {
   if (toast.texts.some(({ style, wrap, minLines, align }) => style || wrap || minLines || align)) {
     throw invalid("Windows applies style, wrap, min_lines and align to a toast's text only inside a group");
   }
+  if (
+    toast.scenario !== Scenario.INCOMING_CALL &&
+    toast.texts.some(({ callCenterAlign }) => callCenterAlign)
+  ) {
+    throw invalid("call_center_align needs the scenario incoming_call");
+  }
+  if (
+    [toast, ...toast.buttons].some(
+      (each) => each.targetApplicationPfn && each.activationType !== ActivationType.PROTOCOL,
+    )
+  ) {
+    throw invalid("target_application_pfn needs protocol activation");
+  }
+}
+
+function bindingElement(toast: Toast, lines: string[]): XmlElement {
   const template = toast.template || "ToastGeneric";
   const binding = element("binding", { template }, [
     ...lines.map((line) => element("text", {}, line)),
@@ -64,7 +88,7 @@ function bindingElement(toast: Toast, lines: string[]): XmlElement {
 }
 
 function progressElement({ title, value, valueStringOverride, status }: Progress): XmlElement {
-  return element("progress", { title, value, valueStringOverride, status });
+  return withAttribute(element("progress", { title, value, valueStringOverride, status }), "status");
 }
 
 /** Windows versions differ in what makes a sound loop, so a loop gets all that any of them asks for. */
@@ -103,8 +127,12 @@ function buttonElement(button: Button): XmlElement {
     "hint-buttonStyle": word(ButtonStyleSchema, button.style)?.replace(/^./, (first) => first.toUpperCase()),
     "hint-toolTip": button.toolTip,
   });
-  // The label may be empty, but must be there.
-  return { ...action, attributes: { content: "", ...action.attributes } };
+  return withAttribute(action, "content");
+}
+
+/** For an attribute that may be empty, but must be there. */
+function withAttribute(built: XmlElement, name: string): XmlElement {
+  return { ...built, attributes: { ...built.attributes, [name]: built.attributes[name] ?? "" } };
 }
 
 function headerElement(header: Header): XmlElement {

@@ -9,6 +9,7 @@ const GLYPHS =
 export const badgeValue: Format = {
   expected: `a number from 0 up, or one of ${GLYPHS.join(", ")}`,
   test: (value) => /^\d{1,9}$/.test(value) || GLYPHS.includes(value),
+  around: /^\w*$/,
 };
 
 export const badge: Rule = {

@@ -27,7 +27,10 @@ export const imageUri: Format = matching(
 );
 
 /** What WNS is known to take as a tag or a group. */
-export const label: Format = matching(/^[A-Za-z0-9]{1,16}$/, "1 to 16 letters and digits");
+export const label: Format = {
+  ...matching(/^[A-Za-z0-9]{1,16}$/, "1 to 16 letters and digits"),
+  around: /^[A-Za-z0-9]{0,16}$/,
+};
 
 export function isTrue(value: string | undefined): boolean {
   return value === "true" || value === "1";

@@ -6,6 +6,8 @@ import { childrenNamed, type XmlElement } from "../xml/element.ts";
 export interface Format {
   expected: string;
   test(value: string): boolean;
+  /** What must hold for the text around placeholders, where that can be judged alone. */
+  around?: RegExp;
 }
 
 /** What an element may hold. Anything that is not listed is refused. */
@@ -30,7 +32,8 @@ const own = <T>(table: Record<string, T>, key: string): T | undefined =>
 
 /** Whether a value has a format, or may once its placeholders are filled. */
 export function fits(format: Format, value: string, isDraft: boolean): boolean {
-  return format.test(value) || (isDraft && value.includes(SOME_VALUE));
+  if (!isDraft || !value.includes(SOME_VALUE)) return format.test(value);
+  return format.around?.test(value.replaceAll(SOME_VALUE, "")) ?? true;
 }
 
 /** Refuses the first thing that breaks a rule, with the path of its element. */

@@ -11,7 +11,7 @@ import {
   withAttributes,
 } from "./adaptive.ts";
 import { anyText, boolean, imageUri, isTrue, matching, oneOf, positive } from "./formats.ts";
-import type { Rule } from "./rule.ts";
+import type { Format, Rule } from "./rule.ts";
 
 export const SOUND_PREFIX = "ms-winsoundevent:Notification.";
 
@@ -21,10 +21,12 @@ const sound = matching(
     "or an ms-appx, ms-appdata or ms-resource URI; a sound cannot come from the web",
 );
 
-const timestamp = matching(
-  /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d{1,3})?(Z|[+-]\d\d:\d\d)$/,
-  "an ISO 8601 time with a zone and at most three decimals",
-);
+const timestamp: Format = {
+  expected: "an ISO 8601 time with a zone and at most three decimals",
+  test: (value) =>
+    /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d{1,3})?(Z|[+-]\d\d:\d\d)$/.test(value) &&
+    !Number.isNaN(Date.parse(value)),
+};
 
 const progress: Rule = {
   required: ["value", "status"],
@@ -146,6 +148,17 @@ const actions: Rule = {
       .map(({ attributes }) => attributes["hint-inputId"])
       .find((id) => id !== undefined && !ids.has(id));
     if (stray !== undefined) return `hint-inputId ${quote(stray)} is not the id of an <input>`;
+    const textIds = inputs
+      .filter(({ attributes }) => attributes.type === "text")
+      .map(({ attributes }) => attributes.id);
+    if (
+      all.some(
+        ({ attributes }) =>
+          attributes.activationType === "system" && textIds.includes(attributes["hint-inputId"]),
+      )
+    ) {
+      return "a snooze button takes its minutes from a selection input, not a text input";
+    }
     // A button beside a text box, or in the context menu, is not in the row that must look alike.
     const row = all.filter(
       ({ attributes }) => attributes.placement === undefined && attributes["hint-inputId"] === undefined,

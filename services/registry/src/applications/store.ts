@@ -7,7 +7,7 @@ import {
 } from "@belfry/contracts/registry/v1/application";
 import { Cache, type Clock, type Reach } from "@belfry/runtime";
 import { fromBinary, toBinary } from "@bufbuild/protobuf";
-import type { Collection, Db, UpdateFilter } from "mongodb";
+import type { Collection, Db, Document, UpdateFilter } from "mongodb";
 import { withNewCode } from "./code.ts";
 import type { Sealed, Vault } from "./vault.ts";
 
@@ -40,6 +40,14 @@ export interface PauseDocument {
 
 /** Device calls are many, and may act on settings that are this old. */
 const CACHE_MS = 1000;
+
+/** The pauses that new credentials end. Throttling and a block are about the sender, whatever it signs in with. */
+const CREDENTIAL_PAUSES = [
+  "no_credentials",
+  "credentials_refused",
+  "credentials_unusable",
+  "sign_in_unavailable",
+];
 
 const nameOf = (channel: Channel): string => enumName(ChannelSchema, channel);
 
@@ -98,14 +106,15 @@ export class Applications {
   setCredentials(code: string, channel: Channel, credentials: Credentials): Promise<ApplicationDocument> {
     const path = `channels.${nameOf(channel)}`;
     const sealed = this.vault.seal(`${code}/${nameOf(channel)}`, toBinary(CredentialsSchema, credentials));
-    return this.#update(code, {
-      $set: {
-        [`${path}.credentials`]: sealed,
-        [`${path}.credentialsUpdateTime`]: new Date(this.clock.now()),
+    const $set = {
+      [`${path}.credentials`]: { $literal: sealed },
+      [`${path}.credentialsUpdateTime`]: new Date(this.clock.now()),
+      [`${path}.revision`]: { $add: [{ $ifNull: [`$${path}.revision`, 0] }, 1] },
+      [`${path}.pause`]: {
+        $cond: [{ $in: [`$${path}.pause.reason`, CREDENTIAL_PAUSES] }, "$$REMOVE", `$${path}.pause`],
       },
-      $inc: { [`${path}.revision`]: 1 },
-      $unset: { [`${path}.pause`]: "" },
-    });
+    };
+    return this.#update(code, [{ $set }]);
   }
 
   credentialsOf(application: ApplicationDocument, channel: Channel): Credentials | undefined {
@@ -151,7 +160,10 @@ export class Applications {
     );
   }
 
-  async #update(code: string, update: UpdateFilter<ApplicationDocument>): Promise<ApplicationDocument> {
+  async #update(
+    code: string,
+    update: UpdateFilter<ApplicationDocument> | Document[],
+  ): Promise<ApplicationDocument> {
     const application = await this.#collection.findOneAndUpdate({ _id: code }, update, {
       returnDocument: "after",
     });
