@@ -3,8 +3,10 @@ import { CredentialService } from "@belfry/contracts/dispatch/v1/credential";
 import { MessagingService } from "@belfry/contracts/messaging/v1/messaging";
 import { ApplicationService } from "@belfry/contracts/registry/v1/application";
 import { DeviceService } from "@belfry/contracts/registry/v1/device";
+import { GroupService } from "@belfry/contracts/registry/v1/group";
 import { KeyService } from "@belfry/contracts/registry/v1/key";
 import { TagService } from "@belfry/contracts/registry/v1/tag";
+import { TransferService } from "@belfry/contracts/registry/v1/transfer";
 import { AudienceService } from "@belfry/contracts/segmentation/v1/segmentation";
 import { PreviewService } from "@belfry/contracts/wns/v1/preview";
 import { type Client, ConnectError, createClient, type Interceptor } from "@connectrpc/connect";
@@ -13,9 +15,11 @@ import { runningInstances } from "./up/instances.ts";
 
 const SERVICES = {
   applications: ApplicationService,
+  groups: GroupService,
   keys: KeyService,
   tags: TagService,
   devices: DeviceService,
+  transfer: TransferService,
   audiences: AudienceService,
   messaging: MessagingService,
   analytics: AnalyticsService,

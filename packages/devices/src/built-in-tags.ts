@@ -10,4 +10,17 @@ export const BUILT_IN = {
   language: builtIn("language", "Language", TagType.STRING),
   /** Seconds east of UTC when the zone was last registered. */
   timezone: builtIn("timezone", "Timezone", TagType.INTEGER),
+  country: builtIn("country", "Country", TagType.STRING),
+  region: builtIn("region", "Region", TagType.STRING),
+  city: builtIn("city", "City", TagType.STRING),
+  carrier: builtIn("carrier", "Carrier", TagType.STRING),
+  carrierCountry: builtIn("carrierCountry", "Carrier Country", TagType.STRING),
+  networkType: builtIn("networkType", "Network Type", TagType.STRING),
+  manufacturer: builtIn("manufacturer", "Device Manufacturer", TagType.STRING),
+  model: builtIn("model", "Device Model", TagType.STRING),
+  screenSize: builtIn("screenSize", "Screen Size", TagType.STRING),
+  osVersion: builtIn("osVersion", "OS Version", TagType.VERSION),
+  appVersion: builtIn("appVersion", "Application Version", TagType.VERSION, TagScope.APPLICATION),
+  firstInstall: builtIn("firstInstall", "First Install", TagType.DATE, TagScope.APPLICATION),
+  lastOpen: builtIn("lastOpen", "Last Application Open", TagType.DATE, TagScope.APPLICATION),
 };

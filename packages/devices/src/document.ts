@@ -21,14 +21,19 @@ export interface DeviceDocument extends TagBag {
   platform: Platform;
   /** An IANA name, or an offset such as `+05:45`. */
   timeZone?: string;
+  location?: { point: [longitude: number, latitude: number]; time: Date };
   installations: InstallationDocument[];
+  events?: EventDocument[];
   /** A digest of each application and address. Its unique index gives an address one owner. */
   addressKeys?: string[];
 }
 
 export interface InstallationDocument extends TagBag {
   application: string;
-  userId?: string;
+  /** Each as `identifierKey` gives it. The user id is among them. */
+  identifiers?: string[];
+  /** The revision of the user whose user-level tags are copied here. */
+  userRevision?: number;
   address?: AddressDocument;
   retireReason?: string;
   /** A number or a glyph. */
@@ -46,6 +51,14 @@ export interface AddressDocument {
   answer?: { time: Date; dropped: boolean };
 }
 
+export interface EventDocument {
+  /** As `eventKey` gives it. */
+  key: string;
+  count: number;
+  /** Oldest first: `n` occurrences at the time `t`. See `events.ts` for its bound. */
+  history: { t: Date; n: number }[];
+}
+
 export function deviceCollection(db: Db): Collection<DeviceDocument> {
   return db.collection("devices");
 }
@@ -57,6 +70,9 @@ export const DEVICE_INDEXES: IndexDescription[] = [
   { name: "hwid", key: { hwid: 1 }, unique: true },
   { name: "address", key: { addressKeys: 1 }, unique: true, sparse: true },
   { name: PAGING_INDEX, key: { "installations.application": 1, platform: 1, _id: 1 } },
+  { name: "identifiers", key: { "installations.identifiers": 1 }, sparse: true },
+  { name: "events", key: { "events.key": 1 }, sparse: true },
+  { name: "location", key: { "location.point": "2dsphere" } },
   { name: "expiry", key: { "installations.address.expireTime": 1 }, sparse: true },
   { name: "tags", key: { "$**": 1 }, wildcardProjection: { tags: 1, "installations.tags": 1 } },
 ];

@@ -4,8 +4,10 @@ import { CredentialService } from "@belfry/contracts/dispatch/v1/credential";
 import { MessagingService } from "@belfry/contracts/messaging/v1/messaging";
 import { ApplicationService } from "@belfry/contracts/registry/v1/application";
 import { DeviceService } from "@belfry/contracts/registry/v1/device";
+import { GroupService } from "@belfry/contracts/registry/v1/group";
 import { KeyService } from "@belfry/contracts/registry/v1/key";
 import { TagService } from "@belfry/contracts/registry/v1/tag";
+import { TransferService } from "@belfry/contracts/registry/v1/transfer";
 import { AudienceService } from "@belfry/contracts/segmentation/v1/segmentation";
 import { PreviewService } from "@belfry/contracts/wns/v1/preview";
 import { type Client, Connection, type Host, type Route } from "@belfry/runtime";
@@ -38,9 +40,11 @@ export function connectBackends(host: Host, addresses: Addresses): Backends {
 
   const registry = connect(addresses.registryAddress, [
     ApplicationService,
+    GroupService,
     KeyService,
     TagService,
     DeviceService,
+    TransferService,
   ]);
   const scheduler = connect(addresses.schedulerAddress, [MessagingService]);
   connect(addresses.segmentationAddress, [AudienceService]);

@@ -1,7 +1,9 @@
 import { ApplicationService } from "@belfry/contracts/registry/v1/application";
 import { DeviceService } from "@belfry/contracts/registry/v1/device";
+import { GroupService } from "@belfry/contracts/registry/v1/group";
 import { KeyService } from "@belfry/contracts/registry/v1/key";
 import { TagService } from "@belfry/contracts/registry/v1/tag";
+import { TransferService } from "@belfry/contracts/registry/v1/transfer";
 import {
   createAuthenticator,
   defineService,
@@ -15,17 +17,21 @@ import {
   shared,
   wholeNumber,
 } from "@belfry/runtime";
+import { groupHandlers } from "./applications/groups.ts";
 import { applicationHandlers } from "./applications/service.ts";
 import { Applications } from "./applications/store.ts";
 import { Vault } from "./applications/vault.ts";
 import { followAddressEffects } from "./devices/address-effects.ts";
+import { Registrar } from "./devices/registrar.ts";
 import { deviceHandlers } from "./devices/service.ts";
 import { Devices } from "./devices/store.ts";
 import { sweepExpiredAddresses } from "./devices/sweep.ts";
+import { Users } from "./devices/users.ts";
 import { keyHandlers } from "./keys/service.ts";
 import { Keys } from "./keys/store.ts";
 import { tagHandlers } from "./tags/service.ts";
 import { Tags } from "./tags/store.ts";
+import { transferHandlers } from "./transfer/service.ts";
 
 const { grpcPort, mongodbUrl, natsUrl, streamReplicas, serviceToken, extraHosts } = shared;
 
@@ -58,12 +64,16 @@ export const registry: Service = defineService(
     sweepExpiredAddresses(host, devices, config.sweepSeconds * 1000);
 
     const authenticate = createAuthenticator(host, config.serviceToken, (token) => keys.find(token));
-    const parts = { clock, applications, tags, devices, extraHosts: config.extraHosts };
+    const users = new Users(db, tags, devices);
+    const registrar = new Registrar(clock, devices, users);
+    const parts = { clock, applications, tags, devices, registrar, extraHosts: config.extraHosts };
     await serveGrpc(host, config.grpcPort, [
       ...implement(ApplicationService, authenticate, applicationHandlers(applications, config.extraHosts)),
       ...implement(KeyService, authenticate, keyHandlers(keys, applications)),
-      ...implement(TagService, authenticate, tagHandlers(tags)),
+      ...implement(TagService, authenticate, tagHandlers(tags, devices, users)),
+      ...implement(GroupService, authenticate, groupHandlers(db, applications)),
       ...implement(DeviceService, authenticate, deviceHandlers(parts)),
+      ...implement(TransferService, authenticate, transferHandlers(parts)),
     ]);
   },
 );

@@ -5,9 +5,11 @@ import { ValueSchema } from "@bufbuild/protobuf/wkt";
 import type { Command } from "commander";
 import type { FindApi } from "../api.ts";
 import { type Format, jsonOption, printRecord } from "../output.ts";
+import { addTransferCommands } from "./transfer.ts";
 
 export function addDeviceCommands(program: Command, api: FindApi): void {
   const devices = program.command("devices").description("devices and their tags");
+  addTransferCommands(devices, api);
 
   devices
     .command("get <hwid>")

@@ -23,7 +23,8 @@ export function deviceMethods({ devices }: Backends): Record<string, V1Method> {
         addressExpireTime: fields.time("expiration_time"),
         language: fields.text("language"),
         timeZone: fields.text("timezone"),
-        userId: fields.text("userId"),
+        userId: fields.text("userId") || undefined,
+        opened: true,
         tags: fields.entries("tags")?.map(tagChange),
       };
       return reportSkipped(await devices.registerDevice(request, call));

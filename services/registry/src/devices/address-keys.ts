@@ -1,11 +1,5 @@
-import { hash } from "node:crypto";
-import type { DeviceDocument } from "@belfry/devices";
+import { addressKey, type DeviceDocument } from "@belfry/devices";
 import { retireAddress } from "./installation.ts";
-
-/** 132 bits of a digest, which keeps the index small however long addresses are. */
-export function addressKey(application: string, address: string): string {
-  return hash("sha256", `${application} ${address}`, "base64url").slice(0, 22);
-}
 
 /** Brings the device's keys in line with its addresses. */
 export function indexAddresses(device: DeviceDocument): void {

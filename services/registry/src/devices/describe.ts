@@ -1,6 +1,15 @@
 import { timestampOf } from "@belfry/contracts";
-import { type Installation, InstallationSchema } from "@belfry/contracts/registry/v1/device";
-import { bagOf, type DeviceDocument, dropTimeOf, getTag, type InstallationDocument } from "@belfry/devices";
+import { IdentifierKind, type Installation, InstallationSchema } from "@belfry/contracts/registry/v1/device";
+import {
+  bagOf,
+  type DeviceDocument,
+  dropTimeOf,
+  eventsOf,
+  getTag,
+  type InstallationDocument,
+  identifiersOf,
+  userIdOf,
+} from "@belfry/devices";
 import { create, fromJson } from "@bufbuild/protobuf";
 import { ValueSchema } from "@bufbuild/protobuf/wkt";
 import type { TagIndex } from "../tags/store.ts";
@@ -11,13 +20,25 @@ export function describeInstallation(
   installation: InstallationDocument,
   tags: TagIndex,
 ): Installation {
-  const { application, userId, address, retireReason, badge } = installation;
+  const { application, address, retireReason, badge } = installation;
   return create(InstallationSchema, {
     application,
     hwid: device.hwid,
     platform: device.platform,
     timeZone: device.timeZone,
-    userId,
+    userId: userIdOf(installation),
+    identifiers: identifiersOf(installation).filter(({ kind }) => kind !== IdentifierKind.USER_ID),
+    location: device.location && {
+      longitude: device.location.point[0],
+      latitude: device.location.point[1],
+      updateTime: timestampOf(device.location.time),
+    },
+    events: eventsOf(device, application).map(({ key, count, history }) => ({
+      name: key.slice(application.length + 1),
+      count,
+      firstTime: timestampOf(history[0]?.t),
+      lastTime: timestampOf(history.at(-1)?.t),
+    })),
     retireReason,
     badge,
     address: address && {

@@ -21,10 +21,16 @@ export function checkHwid(hwid: string): string {
   return hwid;
 }
 
-export function ensureInstallation(device: DeviceDocument, application: string): InstallationDocument {
+/** `now` becomes the First Install of a new one. */
+export function ensureInstallation(
+  device: DeviceDocument,
+  application: string,
+  now: number | undefined,
+): InstallationDocument {
   const existing = installationOf(device, application);
   if (existing !== undefined) return existing;
   const installation = { application, tags: {} };
+  if (now !== undefined) putTag(installation, BUILT_IN.firstInstall, new Date(now).toISOString());
   device.installations.push(installation);
   return installation;
 }

@@ -1,12 +1,19 @@
 import { channelFor } from "@belfry/channels";
-import { checkEnum, checkLength, dateOf, invalid } from "@belfry/contracts";
+import { checkCount, checkEnum, checkLength, dateOf, invalid } from "@belfry/contracts";
 import { type Platform, PlatformSchema } from "@belfry/contracts/common/v1/platform";
-import type { RegisterDeviceRequest } from "@belfry/contracts/registry/v1/device";
+import {
+  IdentifierKind,
+  IdentifierKindSchema,
+  type Location,
+  type RegisterDeviceRequest,
+} from "@belfry/contracts/registry/v1/device";
 import {
   BUILT_IN,
   type DeviceDocument,
+  type Identifier,
   type InstallationDocument,
   parseTimeZone,
+  putIdentifier,
   putTag,
 } from "@belfry/devices";
 import {
@@ -20,17 +27,25 @@ import {
 
 const MAX_ADDRESS_LENGTH = 4096;
 const MAX_LANGUAGE_LENGTH = 64;
+const MAX_BADGE = 999_999_999;
 
-/** What a device says of itself, checked. An empty field keeps its stored value. */
+/** What a device says of itself, checked. An empty or undefined field keeps its stored value. */
 export interface Registration {
   application: string;
   hwid: string;
   platform: Platform;
   address: string;
-  addressExpireTime: Date | undefined;
+  /** As the device gave it. */
+  addressExpireTime?: Date;
   language: string;
   timeZone: string;
-  userId: string;
+  /** The user id is among them. */
+  identifiers: Identifier[];
+  location?: DeviceDocument["location"];
+  badge?: string;
+  opened: boolean;
+  /** Set for an import, which says what is so and not that the device was just heard from. */
+  restores?: boolean;
 }
 
 export function checkRegistration(
@@ -40,24 +55,51 @@ export function checkRegistration(
   now: number,
 ): Registration {
   const hwid = checkHwid(request.hwid);
-  const platform = checkEnum("platform", PlatformSchema, request.platform);
   const address = checkLength("the address", request.address, MAX_ADDRESS_LENGTH);
-  const rules = channelFor(platform);
-  if (address !== "") rules?.checkAddress(address, extraHosts);
-  const given = dateOf(request.addressExpireTime);
-  if (given && address === "") throw invalid("an expiry time needs an address");
-  if (given && !(Number(given) > now))
+  const { platform, userId, badge } = request;
+  if (platform || address) checkEnum("platform", PlatformSchema, platform);
+  if (address !== "") channelFor(platform)?.checkAddress(address, extraHosts);
+  const addressExpireTime = dateOf(request.addressExpireTime);
+  if (addressExpireTime && address === "") throw invalid("an expiry time needs an address");
+  if (addressExpireTime && !(Number(addressExpireTime) > now)) {
     throw invalid("the address has expired; the app must ask for a new one");
+  }
+
+  const identifiers: Identifier[] = checkCount("identifiers", request.identifiers, 20).map(
+    ({ kind, value }) => {
+      if (checkEnum("an identifier's kind", IdentifierKindSchema, kind) <= IdentifierKind.USER_ID) {
+        throw invalid("the hwid, the address and the user id have fields of their own");
+      }
+      return { kind, value: checkLength("an identifier", value, MAX_ID_LENGTH) };
+    },
+  );
+  if (userId !== undefined)
+    identifiers.push({ kind: IdentifierKind.USER_ID, value: checkLength("user_id", userId, MAX_ID_LENGTH) });
   return {
     application,
     hwid,
     platform,
     address,
-    addressExpireTime:
-      given ?? (rules?.addressLifetimeMs ? new Date(now + rules.addressLifetimeMs) : undefined),
+    addressExpireTime,
     language: checkLength("language", request.language, MAX_LANGUAGE_LENGTH).trim(),
     timeZone: request.timeZone && parseTimeZone(request.timeZone),
-    userId: checkLength("user_id", request.userId, MAX_ID_LENGTH),
+    identifiers,
+    location: request.location && checkLocation(request.location, now),
+    badge: badge === undefined ? undefined : String(Math.min(badge, MAX_BADGE)),
+    opened: request.opened,
+  };
+}
+
+export function checkLocation(
+  { latitude, longitude, updateTime }: Location,
+  now: number,
+): DeviceDocument["location"] {
+  if (!(Math.abs(latitude) <= 90 && Math.abs(longitude) <= 180)) {
+    throw invalid("a location needs a latitude from -90 to 90 and a longitude from -180 to 180");
+  }
+  return {
+    point: [longitude, latitude],
+    time: new Date(Math.min(Number(dateOf(updateTime) ?? now) || 0, now)),
   };
 }
 
@@ -66,12 +108,22 @@ export function register(
   registration: Registration,
   now: number,
 ): InstallationDocument {
-  const { application, platform, address, language, timeZone, userId } = registration;
+  const { application, platform, address, language, timeZone, location, badge, restores } = registration;
   setPlatform(device, application, platform);
-  const installation = ensureInstallation(device, application);
-  if (address !== "") setAddress(installation, address, registration.addressExpireTime, now);
+  const installation = ensureInstallation(device, application, restores ? undefined : now);
+
+  if (address !== "" && !(restores && installation.address?.value === address)) {
+    const lifetimeMs = channelFor(platform)?.addressLifetimeMs;
+    const expireTime =
+      registration.addressExpireTime ?? (lifetimeMs ? new Date(now + lifetimeMs) : undefined);
+    setAddress(installation, address, expireTime, now);
+  }
   if (language !== "") putTag(device, BUILT_IN.language, language);
-  if (timeZone !== "") setTimeZone(device, timeZone, now);
-  if (userId !== "") installation.userId = userId;
+  if (timeZone !== "" && !(restores && device.timeZone === timeZone)) setTimeZone(device, timeZone, now);
+  for (const identifier of registration.identifiers) putIdentifier(installation, identifier);
+  if (location && !(restores && String(device.location?.point) === String(location.point)))
+    device.location = location;
+  if (badge !== undefined) installation.badge = badge;
+  if (registration.opened) putTag(installation, BUILT_IN.lastOpen, new Date(now).toISOString());
   return installation;
 }

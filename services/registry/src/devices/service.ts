@@ -1,16 +1,37 @@
-import { BelfryError, Code, checkApplicationCode, isRefusal, notFound } from "@belfry/contracts";
+import {
+  BelfryError,
+  Code,
+  checkApplicationCode,
+  checkCount,
+  checkEnum,
+  checkRequired,
+  dateOf,
+  invalid,
+  isRefusal,
+  notFound,
+} from "@belfry/contracts";
 import { Role } from "@belfry/contracts/auth/v1/access";
-import type { BadgeChange, DeviceService } from "@belfry/contracts/registry/v1/device";
-import { installationOf } from "@belfry/devices";
+import {
+  type BadgeChange,
+  type DeviceService,
+  FeedbackAction,
+  FeedbackActionSchema,
+  FeedbackKind,
+  FeedbackKindSchema,
+  IdentifierKind,
+  IdentifierKindSchema,
+  type Installation,
+} from "@belfry/contracts/registry/v1/device";
+import { answerEvent, feedbackEvent, installationOf, MAX_EVENT_NAME_LENGTH } from "@belfry/devices";
 import { Caller, type Clock, type Handlers } from "@belfry/runtime";
 import type { Applications } from "../applications/store.ts";
 import { prepareChanges } from "../tags/changes.ts";
 import type { Tags } from "../tags/store.ts";
-import { addressKey } from "./address-keys.ts";
 import { applyBadge } from "./badge.ts";
 import { describeInstallation } from "./describe.ts";
-import { changeTags, checkHwid, ensureInstallation } from "./installation.ts";
-import { checkRegistration, register } from "./registration.ts";
+import { checkHwid, MAX_ID_LENGTH } from "./installation.ts";
+import type { Registrar, Subject } from "./registrar.ts";
+import { checkRegistration } from "./registration.ts";
 import type { Devices } from "./store.ts";
 
 export interface DeviceParts {
@@ -18,11 +39,14 @@ export interface DeviceParts {
   applications: Applications;
   tags: Tags;
   devices: Devices;
+  registrar: Registrar;
   extraHosts: readonly string[];
 }
 
+const MAX_CHOICES = 100;
+
 export function deviceHandlers(parts: DeviceParts): Handlers<typeof DeviceService> {
-  const { clock, applications, tags, devices, extraHosts } = parts;
+  const { clock, applications, tags, devices, registrar, extraHosts } = parts;
 
   /** Returns the application's code. A caller without a key does not learn whether a closed one exists. */
   async function admit(caller: Caller, application: string): Promise<string> {
@@ -37,32 +61,78 @@ export function deviceHandlers(parts: DeviceParts): Handlers<typeof DeviceServic
     );
   }
 
+  async function subjectOf(
+    caller: Caller,
+    request: { application: string; hwid: string; userId?: string },
+  ): Promise<Subject> {
+    const application = await admit(caller, request.application);
+    return request.hwid === "" && request.userId
+      ? { application, userId: checkRequired("user_id", request.userId, MAX_ID_LENGTH) }
+      : { application, hwid: checkHwid(request.hwid) };
+  }
+
+  async function find(application: string, kind: IdentifierKind, value: string): Promise<Installation[]> {
+    const [found, index] = await Promise.all([devices.find(application, kind, value), tags.all()]);
+    return found.flatMap((device) => {
+      const installation = installationOf(device, application);
+      return installation ? describeInstallation(device, installation, index) : [];
+    });
+  }
+
   return {
     async registerDevice(request, { caller }) {
-      const registration = checkRegistration(
-        request,
-        await admit(caller, request.application),
-        extraHosts,
-        clock.now(),
-      );
-      const { application, hwid, address } = registration;
+      const application = await admit(caller, request.application);
+      const registration = checkRegistration(request, application, extraHosts, clock.now());
       const { changes, skipped } = await prepareChanges(tags, request.tags, quotaOf(caller, application));
-      const refused = await devices.edit(
-        hwid,
-        (device) => changeTags(device, register(device, registration, clock.now()), changes, clock.now()),
-        address === "" ? undefined : addressKey(application, address),
-      );
-      return { skipped: [...skipped, ...refused] };
+      return { skipped: [...skipped, ...(await registrar.register(registration, changes))] };
     },
 
     async setTags(request, { caller }) {
-      const application = await admit(caller, request.application);
-      const hwid = checkHwid(request.hwid);
-      const { changes, skipped } = await prepareChanges(tags, request.tags, quotaOf(caller, application));
-      const refused = await devices.edit(hwid, (device) =>
-        changeTags(device, ensureInstallation(device, application), changes, clock.now()),
+      const subject = await subjectOf(caller, request);
+      const { changes, skipped } = await prepareChanges(
+        tags,
+        request.tags,
+        quotaOf(caller, subject.application),
       );
-      return { skipped: [...skipped, ...refused] };
+      return { skipped: [...skipped, ...(await registrar.setTags(subject, changes))] };
+    },
+
+    async unregisterDevice({ application, hwid }, { caller }) {
+      await registrar.unregister(await admit(caller, application), checkHwid(hwid));
+      return {};
+    },
+
+    async deleteDevice({ application, hwid }, { caller }) {
+      await registrar.delete(await admit(caller, application), checkHwid(hwid));
+      return {};
+    },
+
+    async postEvent(request, { caller }) {
+      const subject = await subjectOf(caller, request);
+      const name = checkRequired("the event's name", request.name, MAX_EVENT_NAME_LENGTH);
+      if (name.trim().startsWith("$")) throw invalid("event names that start with $ are Belfry's own");
+      const time = Math.min(Number(dateOf(request.eventTime) ?? clock.now()), clock.now());
+      if (!(time >= 0)) throw invalid("event_time must be in 1970 or later");
+      await registrar.recordEvents(subject, [name], time);
+      return {};
+    },
+
+    async postFeedback(request, { caller }) {
+      const subject = await subjectOf(caller, request);
+      const { contentId, choiceIds } = request;
+      const kind = checkEnum("kind", FeedbackKindSchema, request.kind);
+      const answers = [...new Set(checkCount("choice_ids", choiceIds, MAX_CHOICES))].map((id) =>
+        answerEvent(contentId, id),
+      );
+      if (answers.length > 0 && kind !== FeedbackKind.POLL) throw invalid("only a poll has choices");
+      const given = answers.length > 0 ? request.action || FeedbackAction.REPLIED : request.action;
+      const action = checkEnum("action", FeedbackActionSchema, given);
+      await registrar.recordEvents(
+        subject,
+        [feedbackEvent(kind, contentId, action), ...answers],
+        clock.now(),
+      );
+      return {};
     },
 
     async applyBadges({ application, messageCode, changes }) {
@@ -71,12 +141,30 @@ export function deviceHandlers(parts: DeviceParts): Handlers<typeof DeviceServic
       return { badges: await Promise.all(changes.map(apply)) };
     },
 
-    async getInstallation(request, { caller }) {
-      const application = await admit(caller, request.application);
-      const device = await devices.collection.findOne({ hwid: checkHwid(request.hwid) });
-      const installation = device && installationOf(device, application);
-      if (!installation) throw notFound("device", request.hwid);
-      return { installation: describeInstallation(device, installation, await tags.all()) };
+    async getInstallation({ application, hwid }, { caller }) {
+      const [installation] = await find(
+        await admit(caller, application),
+        IdentifierKind.HWID,
+        checkHwid(hwid),
+      );
+      if (installation === undefined) throw notFound("device", hwid);
+      return { installation };
+    },
+
+    async findInstallations({ application, identifier }, { caller }) {
+      const code = await admit(caller, application);
+      const kind = checkEnum(
+        "identifier.kind",
+        IdentifierKindSchema,
+        identifier?.kind ?? IdentifierKind.UNSPECIFIED,
+      );
+      return {
+        installations: await find(
+          code,
+          kind,
+          checkRequired("identifier.value", identifier?.value ?? "", 4096),
+        ),
+      };
     },
   };
 }

@@ -1,10 +1,13 @@
 import { BelfryError, Code } from "@belfry/contracts";
-import { DEVICE_INDEXES, type DeviceDocument, deviceCollection } from "@belfry/devices";
+import type { IdentifierKind } from "@belfry/contracts/registry/v1/device";
+import { DEVICE_INDEXES, type DeviceDocument, deviceCollection, identifiedBy } from "@belfry/devices";
 import type { Collection, Db } from "mongodb";
 import { releaseAddresses } from "./address-keys.ts";
 import { type Edit, writeEdits } from "./write-edits.ts";
 
 const MAX_EDITS_PER_WRITE = 1000;
+/** Also the most devices of one user that share user-level tags. */
+const MAX_DEVICES_FOUND = 1000;
 const WRITES_AT_ONCE = 2;
 
 /** Each conflict means that another write went through, so only a crowd on one device gets this far. */
@@ -37,14 +40,21 @@ export class Devices {
 
   /**
    * Resolves once the change is stored. `change` may run more than once, and must throw before it changes
-   * anything or not at all. An unknown device comes without installations, and one left without any is not
-   * stored. `claim` is the key of an address that `change` registers: any other device loses it.
+   * anything or not at all. An unknown device comes without installations, and one left without any is
+   * deleted. `claim` is the key of an address that `change` registers: any other device loses it.
    */
   edit<Result>(hwid: string, change: (device: DeviceDocument) => Result, claim?: string): Promise<Result> {
     return new Promise((resolve, reject) => {
       this.#queue.push({ hwid, change, claim, tries: 0, resolve, reject });
       this.#schedule();
     });
+  }
+
+  /** The devices with an installation that has an identifier. */
+  find(application: string, kind: IdentifierKind, value: string): Promise<DeviceDocument[]> {
+    return this.collection
+      .find(identifiedBy(application, kind, [value]), { limit: MAX_DEVICES_FOUND })
+      .toArray();
   }
 
   #schedule(): void {

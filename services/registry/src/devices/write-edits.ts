@@ -34,7 +34,10 @@ export async function writeEdits(collection: Collection<DeviceDocument>, edits: 
   const results: Written["results"] = new Map();
   const claimants = new Map<string, string>();
   for (const edit of edits) {
-    const draft = drafts.get(edit.hwid) ?? { device: blankDevice(edit.hwid) };
+    const known = drafts.get(edit.hwid);
+    // What an earlier edit in this list has deleted must not come back with the next.
+    if (known?.device.installations.length === 0) known.device = blankDevice(edit.hwid, known.device);
+    const draft = known ?? { device: blankDevice(edit.hwid) };
     drafts.set(edit.hwid, draft);
     try {
       results.set(edit, { status: "fulfilled", value: edit.change(draft.device) });
@@ -45,6 +48,7 @@ export async function writeEdits(collection: Collection<DeviceDocument>, edits: 
   }
 
   const changed: Draft[] = [];
+  const emptied: DeviceDocument[] = [];
   for (const draft of drafts.values()) {
     const { device, stored } = draft;
     indexAddresses(device);
@@ -53,10 +57,16 @@ export async function writeEdits(collection: Collection<DeviceDocument>, edits: 
       releaseAddresses(device, isLost);
       indexAddresses(device);
     }
-    if (device.installations.length === 0) continue;
+    if (device.installations.length === 0) {
+      if (stored !== undefined) emptied.push(device);
+      continue;
+    }
     const bytes = serialize(device);
     if (bytes.length > Math.max(MAX_DEVICE_BYTES, stored?.length ?? 0)) {
-      const reason = new BelfryError(Code.ResourceExhausted, "a device's tags may take 1 MiB in all");
+      const reason = new BelfryError(
+        Code.ResourceExhausted,
+        "a device's tags and events may take 1 MiB in all",
+      );
       for (const edit of edits)
         if (edit.hwid === device.hwid) results.set(edit, { status: "rejected", reason });
     } else if (stored === undefined || Buffer.compare(bytes, stored) !== 0) {
@@ -65,6 +75,9 @@ export async function writeEdits(collection: Collection<DeviceDocument>, edits: 
   }
 
   const conflicts = await store(collection, changed);
+  for (const { _id, revision, hwid } of emptied) {
+    if ((await collection.deleteOne({ _id, revision })).deletedCount === 0) conflicts.add(hwid);
+  }
   for (const edit of edits) if (conflicts.has(edit.hwid)) results.delete(edit);
   return { results, contested: new Map([...claimants].filter(([, hwid]) => conflicts.has(hwid))) };
 }
@@ -77,15 +90,8 @@ async function readDrafts(
   return new Map(devices.map((device) => [device.hwid, { device, stored: serialize(device) }]));
 }
 
-function blankDevice(hwid: string): DeviceDocument {
-  return {
-    _id: new ObjectId(),
-    revision: 0,
-    hwid,
-    platform: Platform.UNSPECIFIED,
-    tags: {},
-    installations: [],
-  };
+function blankDevice(hwid: string, { _id, revision } = { _id: new ObjectId(), revision: 0 }): DeviceDocument {
+  return { _id, revision, hwid, platform: Platform.UNSPECIFIED, tags: {}, installations: [] };
 }
 
 /** Writes drafts, and returns the hwids of those that met a conflict. */

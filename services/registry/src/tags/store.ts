@@ -77,6 +77,12 @@ export class Tags {
     return known.get(key);
   }
 
+  /** Ids are never used again, so values that remain on devices mean nothing from now on. */
+  async delete(tag: Tag): Promise<void> {
+    await this.collection.deleteOne({ _id: tag.id });
+    this.#cache.forget("");
+  }
+
   /** Creates a tag. If one with that name exists, or is created meanwhile, that one is returned. */
   async ensure(name: string, type: TagType, scope: TagScope, createdIn?: string): Promise<Tag> {
     const existing = await this.find(name);

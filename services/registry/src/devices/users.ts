@@ -1,0 +1,130 @@
+import { IdentifierKind } from "@belfry/contracts/registry/v1/device";
+import { type Tag, TagScope } from "@belfry/contracts/registry/v1/tag";
+import {
+  getTag,
+  type InstallationDocument,
+  installationOf,
+  putTag,
+  type TagBag,
+  userIdOf,
+} from "@belfry/devices";
+import { isDuplicateKey } from "@belfry/runtime";
+import { BSON, type Collection, type Db } from "mongodb";
+import { applyChange, type Change, type Skipped, skip } from "../tags/changes.ts";
+import type { TagIndex, Tags } from "../tags/store.ts";
+import type { Devices } from "./store.ts";
+
+interface UserDocument extends TagBag {
+  /** The application's code and the user id. */
+  _id: string;
+  revision: number;
+}
+
+/** A user's tags are copied into each of the user's devices, where they must leave room for the rest. */
+const MAX_USER_BYTES = 256 * 1024;
+
+/** The user-level tags among an index's, worked out once for each index. */
+const userTagsOf = new WeakMap<TagIndex, { size: number; tags: Tag[] }>();
+
+/**
+ * User-level tags. They are changed here, atomically, and copied to the user's installations, where queries see
+ * them. A change and a sign-in each write before they read the other's side, so neither can miss the other.
+ */
+export class Users {
+  readonly collection: Collection<UserDocument>;
+
+  constructor(
+    db: Db,
+    private readonly tags: Tags,
+    private readonly devices: Devices,
+  ) {
+    this.collection = db.collection("users");
+  }
+
+  async userTags(): Promise<Tag[]> {
+    const index = await this.tags.recent();
+    if (userTagsOf.get(index)?.size !== index.size) {
+      userTagsOf.set(index, {
+        size: index.size,
+        tags: [...index.values()].filter(({ scope }) => scope === TagScope.USER),
+      });
+    }
+    return userTagsOf.get(index)?.tags ?? [];
+  }
+
+  /** Makes changes, and returns those that could not be made. */
+  async change(application: string, userId: string, changes: Change[]): Promise<Skipped[]> {
+    const _id = `${application}/${userId}`;
+    for (;;) {
+      const user: UserDocument = (await this.collection.findOne({ _id })) ?? { _id, revision: 0, tags: {} };
+      const before = BSON.serialize(user);
+      const skipped = changes.flatMap((change) => {
+        try {
+          applyChange(user, change);
+          return [];
+        } catch (error) {
+          return skip(change.tag.name, error);
+        }
+      });
+      const after = BSON.serialize(user);
+      if (after.length > Math.max(MAX_USER_BYTES, before.length)) {
+        return changes.map(({ tag }) => ({
+          name: tag.name,
+          reason: "a user's tags may take 256 KiB in all",
+        }));
+      }
+      if (Buffer.compare(before, after) !== 0 && !(await this.#replace(user))) continue;
+      const devices = await this.devices.find(application, IdentifierKind.USER_ID, userId);
+      await this.copyTo(
+        application,
+        userId,
+        devices.map(({ hwid }) => hwid),
+      );
+      return skipped;
+    }
+  }
+
+  /** False if the user has changed since it was read. */
+  async #replace(user: UserDocument): Promise<boolean> {
+    const { _id, revision } = user;
+    try {
+      await this.collection.replaceOne(
+        { _id, revision },
+        { ...user, revision: revision + 1 },
+        { upsert: true },
+      );
+      return true;
+    } catch (error) {
+      if (isDuplicateKey(error)) return false;
+      throw error;
+    }
+  }
+
+  /** Brings some of a user's installations up to date. */
+  async copyTo(application: string, userId: string, hwids: string[]): Promise<void> {
+    const user = await this.collection.findOne({ _id: `${application}/${userId}` });
+    if (user === null) return;
+    const tags = [...(await this.tags.all()).values()].filter(({ scope }) => scope === TagScope.USER);
+    function copy(installation: InstallationDocument | undefined, from: UserDocument): void {
+      if (
+        !installation ||
+        userIdOf(installation) !== userId ||
+        (installation.userRevision ?? 0) >= from.revision
+      )
+        return;
+      for (const tag of tags) putTag(installation, tag, getTag(from, tag));
+      installation.userRevision = from.revision;
+    }
+    await Promise.all(
+      hwids.map((hwid) =>
+        this.devices.edit(hwid, (device) => copy(installationOf(device, application), user)),
+      ),
+    );
+  }
+
+  /** Deletes a user who has no device left. */
+  async forgetIfUnused(application: string, userId: string): Promise<void> {
+    const devices = await this.devices.find(application, IdentifierKind.USER_ID, userId);
+    if (devices.length === 0) await this.collection.deleteOne({ _id: `${application}/${userId}` });
+  }
+}
