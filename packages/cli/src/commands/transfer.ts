@@ -1,0 +1,166 @@
+import { createReadStream, createWriteStream } from "node:fs";
+import { mkdtemp, rm, stat } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { pipeline } from "node:stream/promises";
+import { at, enumName, invalid, listAll, messageOf, quote } from "@belfry/contracts";
+import { TagScopeSchema, TagTypeSchema } from "@belfry/contracts/registry/v1/tag";
+import type { FileFormat, ImportOptions, NewTag, Problem, Send, Source } from "@belfry/device-files";
+import { type Command, InvalidArgumentError, Option } from "commander";
+import type { Api, FindApi } from "../api.ts";
+import { type Format, jsonOption, plain, print, tell } from "../output.ts";
+
+interface ImportFlags extends Omit<ImportOptions, "types">, Format {
+  app: string;
+  type?: string[];
+}
+
+/** A chunk whose rows all name one device is written row by row. */
+const CHUNK_TIMEOUT_MS = 300_000;
+const MAX_PROBLEMS_IN_SUMMARY = 1000;
+
+/** Loaded on demand, since every service is started through this program and the decoders are large. */
+const loadFiles = (): Promise<typeof import("@belfry/device-files")> => import("@belfry/device-files");
+
+export function addTransferCommands(devices: Command, api: FindApi): void {
+  devices
+    .command("import <file>")
+    .description("store the installations of a CSV or JSON Lines file; - is standard input")
+    .requiredOption("--app <code>", "the application")
+    .option(
+      "--type <tag=type>",
+      "a new tag's type, and perhaps its scope, as in age=integer or plan=string:user; repeatable",
+      (value, earlier: string[] = []) => [...earlier, value],
+    )
+    .option("--encoding <name>", "the code page of a file that is not Unicode, such as windows-1252")
+    .addOption(new Option("--decimal <mark>", "what 1.234 and 1,234 mean").choices(["point", "comma"]))
+    .addOption(new Option("--date-order <order>", "what 01/02/2024 means").choices(["dmy", "mdy"]))
+    .option("--last-year <year>", "the latest year that two digits stand for", parseYear)
+    .option("--list-separator <text>", "what parts the items of a list in a CSV cell, or none")
+    .addOption(jsonOption())
+    .action(async (file: string, flags: ImportFlags) => {
+      const connected = await api();
+      await withSource(file, (source) => importFile(connected, source, flags));
+    });
+
+  devices
+    .command("export")
+    .description("print an application's installations, addresses included, as the import reads them")
+    .requiredOption("--app <code>", "the application")
+    .addOption(new Option("--format <format>").choices(["jsonl", "csv"]).default("jsonl"))
+    .action(async ({ app, format }: { app: string; format: FileFormat }) => {
+      await pipeline(exportFile(await api(), app, format), process.stdout);
+    });
+}
+
+async function importFile(api: Api, source: Source, flags: ImportFlags): Promise<void> {
+  const { parseDefinition, planImport, storeRows } = await loadFiles();
+  const types: ImportOptions["types"] = flags.type?.map((text) => {
+    const [, name, definition = ""] = /^(.+)=(.*)$/s.exec(text) ?? [];
+    if (name === undefined)
+      throw invalid(`--type takes a tag and a type, as in age=integer, not ${quote(text)}`);
+    return [name, at("--type", () => parseDefinition(definition))];
+  });
+  const send: Send = (rows) =>
+    api.transfer.importDevices({ application: flags.app, ...rows }, { timeoutMs: CHUNK_TIMEOUT_MS });
+  // Checks the key and the application, before the file is read and tags are created.
+  await send({ fields: [], tags: [], rowsJson: "[]" });
+
+  const progress = createProgress();
+  const existing = await listAll(api.tags.listTags, (page) => page.tags);
+  const plan = await planImport(source, existing, { ...flags, types }, (rows) =>
+    progress(`Checked ${rows} rows`),
+  );
+  for (const tag of plan.newTags) {
+    await api.tags.createTag({ name: tag.name, type: tag.type, scope: tag.scope });
+    tell(plain(describeNewTag(tag)));
+  }
+
+  const counts = { rows: plan.rows, stored: 0, refusedRows: 0, refusedValues: 0 };
+  const listed: Problem[] = [];
+  try {
+    for await (const { stored, problems } of storeRows(source, plan, send)) {
+      counts.stored += stored;
+      for (const problem of problems) {
+        const { line, column, reason } = problem;
+        counts[column ? "refusedValues" : "refusedRows"]++;
+        tell(plain(`line ${line}: ${column ? `${quote(column)} left out` : "row refused"}: ${reason}`));
+        if (listed.length < MAX_PROBLEMS_IN_SUMMARY) listed.push(problem);
+      }
+      progress(`Stored ${counts.stored} of ${plan.rows} rows`);
+    }
+  } catch (error) {
+    tell(`Stopped after ${counts.stored} of ${plan.rows} rows. It is safe to run the import again.`);
+    throw error;
+  }
+
+  const { rows, stored, refusedRows, refusedValues } = counts;
+  const newTags = plan.newTags.map(({ name, type, scope }) => ({
+    name,
+    type: enumName(TagTypeSchema, type),
+    scope: enumName(TagScopeSchema, scope),
+  }));
+  print(
+    flags.json
+      ? JSON.stringify({ ...counts, newTags, problems: listed })
+      : `Stored ${stored} of ${rows} rows. Rows refused: ${refusedRows}. Values left out: ${refusedValues}.`,
+  );
+  if (refusedRows + refusedValues > 0) process.exitCode = 1;
+}
+
+async function* exportFile(api: Api, application: string, format: FileFormat): AsyncIterable<string> {
+  const { createWriter } = await loadFiles();
+  const progress = createProgress();
+  let write: ReturnType<typeof createWriter> | undefined;
+  let count = 0;
+  for await (const { fields, tags, rowsJson } of api.transfer.exportDevices({ application })) {
+    write ??= createWriter(format, fields, tags);
+    const rows = JSON.parse(rowsJson);
+    yield write(rows);
+    count += rows.length;
+    progress(`Exported ${count} rows so far`);
+  }
+  tell(`Exported ${count} rows.`);
+}
+
+function describeNewTag({ name, type, nearly }: NewTag): string {
+  const created = `New tag ${quote(name)}: ${enumName(TagTypeSchema, type)}`;
+  if (nearly === undefined) return created;
+  const other = enumName(TagTypeSchema, nearly.type);
+  const cause = `not ${other}, because of ${quote(nearly.text)} on line ${nearly.line}`;
+  return `${created}, ${cause}. To change that, delete the tag and give --type ${quote(`${name}=${other}`)}`;
+}
+
+/** An import reads its file twice, so what comes through a pipe is kept in a private folder meanwhile. */
+async function withSource(path: string, use: (source: Source) => Promise<void>): Promise<void> {
+  if (path !== "-") {
+    const found = await stat(path).catch((error) => {
+      throw new Error(`cannot read ${path}: ${messageOf(error)}`);
+    });
+    if (found.isDirectory()) throw new Error(`${path} is a folder`);
+    if (found.isFile()) return use(() => createReadStream(path));
+  }
+  const folder = await mkdtemp(join(tmpdir(), "belfry-import-"));
+  try {
+    const copy = join(folder, "input");
+    await pipeline(path === "-" ? process.stdin : createReadStream(path), createWriteStream(copy));
+    await use(() => createReadStream(copy));
+  } finally {
+    await rm(folder, { recursive: true, force: true });
+  }
+}
+
+/** Tells its text at most every two seconds. */
+function createProgress(): (text: string) => void {
+  let last = Date.now();
+  return (text) => {
+    if (Date.now() - last < 2000) return;
+    last = Date.now();
+    tell(text);
+  };
+}
+
+function parseYear(text: string): number {
+  if (!/^[12]\d{3}$/.test(text)) throw new InvalidArgumentError("Give a year such as 2049.");
+  return Number(text);
+}

@@ -1,0 +1,76 @@
+import { isJsonObject } from "@belfry/contracts";
+import type { JsonObject, JsonValue } from "@bufbuild/protobuf";
+import { type Cell, Numeral, type Problem, type Row, type RowReader } from "./row.ts";
+
+/** Finds every number that a double would spell differently, and some text that only looks like one. */
+const INEXACT = /[:,[]\s*-?(?:[\d.]{16,}|\d+\.\d*0|[\d.]+[eE][+-]?\d+)\s*[,\]}]/;
+const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.e+-]*/gi;
+/** No cell nests deeper, and code that walks a value must not run out of stack. */
+const MAX_DEPTH = 3;
+
+/** Reads one object from each line. The members of an object under `tags` are tags. */
+export class JsonLinesReader implements RowReader {
+  readonly typed = true;
+  #headings: string[] = [];
+
+  constructor(private line: number) {}
+
+  read(lines: string[]): (Row | Problem)[] {
+    const rows: (Row | Problem)[] = [];
+    for (const text of lines.map((line) => line.trim())) {
+      if (text !== "") rows.push(this.#row(this.line, text));
+      this.line++;
+    }
+    return rows;
+  }
+
+  #row(line: number, text: string): Row | Problem {
+    const record = parseObject(text);
+    if (record === undefined) return { line, reason: "the line is not one JSON object of values and lists" };
+    const tags = isJsonObject(record.tags) && !(record.tags instanceof Numeral) ? record.tags : undefined;
+    if (tags) delete record.tags;
+    const headings = Object.keys(record);
+    const cells: Cell[] = Object.values(record);
+    for (const [name, value] of Object.entries(tags ?? {})) {
+      headings.push(`tag:${name}`);
+      cells.push(value);
+    }
+    if (
+      headings.length !== this.#headings.length ||
+      headings.some((each, at) => each !== this.#headings[at])
+    ) {
+      this.#headings = headings;
+    }
+    return { line, headings: this.#headings, cells };
+  }
+}
+
+function parseObject(text: string): JsonObject | undefined {
+  try {
+    const record: JsonValue = JSON.parse(text);
+    if (!isJsonObject(record) || nestsDeeper(record, MAX_DEPTH)) return undefined;
+    if (!INEXACT.test(text)) return record;
+    const asWritten = JSON.parse(
+      text.replace(TOKEN, (token) => (token.startsWith('"') ? token : `"${token}"`)),
+    );
+    return keepNumerals(record, asWritten) as JsonObject;
+  } catch {
+    return undefined;
+  }
+}
+
+function nestsDeeper(value: JsonValue, levels: number): boolean {
+  if (typeof value !== "object" || value === null) return false;
+  return levels === 0 || Object.values(value).some((item) => nestsDeeper(item, levels - 1));
+}
+
+/** `asWritten` is the same value with each number as its text. */
+function keepNumerals(value: unknown, asWritten: unknown): unknown {
+  if (typeof value === "number") return String(value) === asWritten ? value : new Numeral(String(asWritten));
+  if (typeof value !== "object" || value === null) return value;
+  const kept = Object.entries(value).map(([key, item]): [string, unknown] => [
+    key,
+    keepNumerals(item, (asWritten as JsonObject)[key]),
+  ]);
+  return Array.isArray(value) ? kept.map(([, item]) => item) : Object.fromEntries(kept);
+}

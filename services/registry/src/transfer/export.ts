@@ -1,0 +1,107 @@
+import { enumName } from "@belfry/contracts";
+import { PlatformSchema } from "@belfry/contracts/common/v1/platform";
+import type { Tag } from "@belfry/contracts/registry/v1/tag";
+import {
+  DeviceField,
+  DeviceFieldSchema,
+  type ExportDevicesResponse,
+} from "@belfry/contracts/registry/v1/transfer";
+import {
+  BUILT_IN,
+  bagOf,
+  type DeviceDocument,
+  getTag,
+  type InstallationDocument,
+  identifiersOf,
+  installationOf,
+  PAGING_INDEX,
+  type TagValue,
+} from "@belfry/devices";
+import type { DeviceParts } from "../devices/service.ts";
+import { IDENTIFIER_FIELDS } from "./fields.ts";
+
+/** In characters. */
+const FULL_LENGTH = 256 * 1024;
+
+const FIELDS: DeviceField[] = DeviceFieldSchema.values.flatMap(({ number }) => number || []);
+
+export async function* exportDevices(
+  parts: DeviceParts,
+  application: string,
+): AsyncIterable<Partial<Omit<ExportDevicesResponse, `$${string}`>>> {
+  const tags = await tagsInUse(parts, application);
+  yield { fields: FIELDS, tags, rowsJson: "[]" };
+
+  let rows: string[] = [];
+  let length = 0;
+  const found = parts.devices.collection.find(
+    { "installations.application": application },
+    { hint: PAGING_INDEX, batchSize: 1000, projection: { events: 0 } },
+  );
+  for await (const device of found) {
+    const installation = installationOf(device, application);
+    if (installation === undefined) continue;
+    const fields = fieldsOf(device, installation, parts.clock.now());
+    const row = JSON.stringify([
+      ...FIELDS.map((field) => fields[field]),
+      ...tags.map((tag) => getTag(bagOf(tag, device, installation), tag)),
+    ]);
+    rows.push(row);
+    length += row.length;
+    if (length < FULL_LENGTH) continue;
+    yield { rowsJson: `[${rows.join(",")}]` };
+    [rows, length] = [[], 0];
+  }
+  if (rows.length > 0) yield { rowsJson: `[${rows.join(",")}]` };
+}
+
+/** Tags belong to the whole deployment, and a file should not have a column for each. Two have fields instead. */
+async function tagsInUse({ devices, tags }: DeviceParts, application: string): Promise<Tag[]> {
+  const own = {
+    $arrayElemAt: ["$installations", { $indexOfArray: ["$installations.application", application] }],
+  };
+  const values = { $mergeObjects: ["$tags", { $getField: { field: "tags", input: own } }] };
+  const used = devices.collection.aggregate<{ _id: string }>(
+    [
+      { $match: { "installations.application": application } },
+      // Devices mostly have the same tags, so there is little left to unwind.
+      { $group: { _id: { $map: { input: { $objectToArray: values }, in: "$$this.k" } } } },
+      { $unwind: "$_id" },
+      { $group: { _id: "$_id" } },
+    ],
+    { hint: PAGING_INDEX, allowDiskUse: true },
+  );
+  const ids = new Set(await used.map(({ _id }) => _id).toArray());
+  ids.delete(BUILT_IN.language.id);
+  ids.delete(BUILT_IN.timezone.id);
+  return [...(await tags.all())]
+    .filter(([, { id }]) => ids.has(id))
+    .sort(([a], [b]) => (a < b ? -1 : 1))
+    .map(([, tag]) => tag);
+}
+
+function fieldsOf(
+  device: DeviceDocument,
+  installation: InstallationDocument,
+  now: number,
+): Partial<Record<DeviceField, TagValue | Date>> {
+  // An address that has expired is as good as swept.
+  const address = Number(installation.address?.expireTime) <= now ? undefined : installation.address;
+  const fields: Partial<Record<DeviceField, TagValue | Date>> = {
+    [DeviceField.HWID]: device.hwid,
+    [DeviceField.PLATFORM]: device.platform ? enumName(PlatformSchema, device.platform) : undefined,
+    [DeviceField.PUSH_TOKEN]: address?.value,
+    [DeviceField.PUSH_TOKEN_EXPIRE_TIME]: address?.expireTime,
+    [DeviceField.LANGUAGE]: getTag(device, BUILT_IN.language),
+    [DeviceField.TIMEZONE]: device.timeZone,
+    [DeviceField.BADGE]: installation.badge,
+    [DeviceField.LONGITUDE]: device.location?.point[0],
+    [DeviceField.LATITUDE]: device.location?.point[1],
+    [DeviceField.LOCATION_TIME]: device.location?.time,
+  };
+  const identifiers = identifiersOf(installation);
+  for (const [field, kind] of IDENTIFIER_FIELDS) {
+    fields[field] = identifiers.find((identifier) => identifier.kind === kind)?.value;
+  }
+  return fields;
+}

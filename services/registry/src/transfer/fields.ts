@@ -1,0 +1,13 @@
+import { IdentifierKind } from "@belfry/contracts/registry/v1/device";
+import { DeviceField } from "@belfry/contracts/registry/v1/transfer";
+
+/** The fields that hold an identifier. */
+export const IDENTIFIER_FIELDS: ReadonlyMap<DeviceField, IdentifierKind> = new Map([
+  [DeviceField.USER_ID, IdentifierKind.USER_ID],
+  [DeviceField.ADVERTISING_ID, IdentifierKind.ADVERTISING_ID],
+  [DeviceField.SERIAL_ID, IdentifierKind.SERIAL_ID],
+  [DeviceField.IDFA, IdentifierKind.IDFA],
+  [DeviceField.IDFV, IdentifierKind.IDFV],
+  [DeviceField.ANDROID_ID, IdentifierKind.ANDROID_ID],
+  [DeviceField.DEVTODEV_ID, IdentifierKind.DEVTODEV_ID],
+]);

@@ -1,0 +1,143 @@
+import { requireChannelFor } from "@belfry/channels";
+import { isRelativeBadge } from "@belfry/content";
+import { at, checkLength, enumName, invalid, parseEnum, quote } from "@belfry/contracts";
+import { Platform, PlatformSchema } from "@belfry/contracts/common/v1/platform";
+import { LocalizedContentSchema } from "@belfry/contracts/messaging/v1/payload";
+import { LocationSchema, RegisterDeviceRequestSchema } from "@belfry/contracts/registry/v1/device";
+import { type Tag, TagOperation, TagType } from "@belfry/contracts/registry/v1/tag";
+import { DeviceField, DeviceFieldSchema } from "@belfry/contracts/registry/v1/transfer";
+import { BUILT_IN, parseTimeZone, readTagValue } from "@belfry/devices";
+import { create, type JsonValue } from "@bufbuild/protobuf";
+import { timestampFromDate } from "@bufbuild/protobuf/wkt";
+import { MAX_ID_LENGTH } from "../devices/installation.ts";
+import { checkLocation, checkRegistration, type Registration } from "../devices/registration.ts";
+import { type Change, type Skipped, skip } from "../tags/changes.ts";
+import { IDENTIFIER_FIELDS } from "./fields.ts";
+
+/** What the rows of a request have in common. */
+export interface Layout {
+  application: string;
+  fields: DeviceField[];
+  tags: Tag[];
+  extraHosts: readonly string[];
+  now: number;
+}
+
+export interface CheckedRow {
+  registration: Registration;
+  changes: Change[];
+  /** The fields that were left out. */
+  skipped: Skipped[];
+}
+
+const PLATFORM_ALIASES = new Map([
+  ["macos", "osx"],
+  ["mac", "osx"],
+  ["macosx", "osx"],
+  ["wns", "windows"],
+]);
+
+/** Gives a function that checks a row. A bad hwid, platform or address refuses it; any other cell is left out. */
+export function rowChecker({
+  application,
+  fields,
+  tags,
+  extraHosts,
+  now,
+}: Layout): (cells: JsonValue[]) => CheckedRow {
+  const places: number[] = [];
+  for (const [place, field] of fields.entries()) places[field] = place;
+  const identifierFields = [...IDENTIFIER_FIELDS].filter(([field]) => fields.includes(field));
+  const request = create(RegisterDeviceRequestSchema);
+  const [platformOf, timeZoneOf] = [remember(readPlatform), remember(parseTimeZone)];
+
+  return (cells) => {
+    const skipped: Skipped[] = [];
+    function text(field: DeviceField): string {
+      const place = places[field];
+      const cell = place === undefined ? "" : (cells[place] ?? "");
+      if (typeof cell === "object") throw invalid(`${enumName(DeviceFieldSchema, field)} must be text`);
+      return String(cell).toWellFormed();
+    }
+    function optional<Value>(field: DeviceField, read: (text: string) => Value): Value | undefined {
+      try {
+        const given = text(field);
+        return given === "" ? undefined : read(given);
+      } catch (error) {
+        skipped.push(skip(enumName(DeviceFieldSchema, field), error));
+        return undefined;
+      }
+    }
+
+    request.hwid = text(DeviceField.HWID);
+    request.platform = platformOf(text(DeviceField.PLATFORM));
+    request.address = text(DeviceField.PUSH_TOKEN);
+    const registration = checkRegistration(request, application, extraHosts, now);
+    registration.restores = true;
+    registration.timeZone = optional(DeviceField.TIMEZONE, timeZoneOf) ?? "";
+    registration.badge = optional(DeviceField.BADGE, readBadge);
+    registration.addressExpireTime = optional(DeviceField.PUSH_TOKEN_EXPIRE_TIME, (given) => {
+      const time = readTime(given);
+      if (Number(time) > now || registration.address === "") return time;
+      registration.address = "";
+      throw invalid("the address has expired, and was left out");
+    });
+    for (const [field, kind] of identifierFields) {
+      const value = optional(field, (given) => checkLength("the value", given, MAX_ID_LENGTH));
+      if (value !== undefined) registration.identifiers.push({ kind, value });
+    }
+    registration.location = optional(
+      text(DeviceField.LATITUDE) ? DeviceField.LATITUDE : DeviceField.LONGITUDE,
+      () => {
+        const degrees = (field: DeviceField): number => Number(text(field).trim() || Number.NaN);
+        const time = optional(DeviceField.LOCATION_TIME, readTime);
+        const location = {
+          latitude: degrees(DeviceField.LATITUDE),
+          longitude: degrees(DeviceField.LONGITUDE),
+        };
+        return checkLocation(
+          create(LocationSchema, { ...location, updateTime: time && timestampFromDate(time) }),
+          now,
+        );
+      },
+    );
+
+    const changes: Change[] = [];
+    const set = (tag: Tag, value: JsonValue | undefined = null): void => {
+      if (value !== null) changes.push({ tag, operation: TagOperation.UNSPECIFIED, value });
+    };
+    // As a tag, since that is how it may have been stored, and then it must come back unchanged.
+    set(BUILT_IN.language, optional(DeviceField.LANGUAGE, String));
+    for (const [index, tag] of tags.entries()) set(tag, cells[fields.length + index]);
+    return { registration, changes, skipped };
+  };
+}
+
+/** For columns with few different values. */
+function remember<Value>(read: (text: string) => Value): (text: string) => Value {
+  const known = new Map<string, Value>();
+  return (text) => {
+    const value = known.get(text) ?? read(text);
+    known.set(text, value);
+    return value;
+  };
+}
+
+function readPlatform(text: string): Platform {
+  const name = text.replace(/\s/g, "").toLowerCase();
+  if (name === "") return Platform.UNSPECIFIED;
+  return at("platform", () => parseEnum(PlatformSchema, PLATFORM_ALIASES.get(name) ?? name));
+}
+
+function readTime(text: string): Date {
+  return new Date(String(readTagValue(TagType.DATE, text)));
+}
+
+/** Only Windows has glyphs. */
+function readBadge(value: string): string {
+  const content = create(LocalizedContentSchema, { windows: { notification: { case: "badge", value } } });
+  const isBadge = requireChannelFor(Platform.WINDOWS).badgeChange(content, Platform.WINDOWS) === value;
+  if (!isBadge || isRelativeBadge(value))
+    throw invalid(`${quote(value)} is not a number from 0 up, or a glyph`);
+  return value;
+}
