@@ -54,6 +54,7 @@ export async function startPlatform({ processes, env, natsUrl = inject("natsUrl"
   );
 
   const running = new Map<ServiceName, (signal: NodeJS.Signals) => Promise<unknown>>();
+  const pids: Partial<Record<ServiceName, number>> = {};
   const runs: ReturnType<typeof launch>[] = [];
 
   async function startService(name: ServiceName, overrides: Record<string, string> = {}) {
@@ -64,6 +65,7 @@ export async function startPlatform({ processes, env, natsUrl = inject("natsUrl"
     }
     const run = launch(["serve", name], serviceEnv);
     runs.push(run);
+    pids[name] = run.child.pid;
     running.set(name, (signal) => {
       run.child.kill(signal);
       return run.exited;
@@ -118,6 +120,7 @@ export async function startPlatform({ processes, env, natsUrl = inject("natsUrl"
         .toMatchObject({ num_pending: 0, num_ack_pending: 0 });
       await nats.close();
     },
+    pids: () => pids,
     logs: () => runs.map((run) => run.stdout + run.stderr).join(""),
     belfry: (args: string[], input?: string | Buffer) =>
       belfry(args, { ...cleanEnv(), BELFRY_URL: url, BELFRY_TOKEN: token }, input),

@@ -1,3 +1,7 @@
-export { compileSelection } from "./compile/compile.ts";
+export { compileSelection, conditionFilters } from "./compile/compile.ts";
 export { parseExpression } from "./language/parse.ts";
-export { type Catalogue, resolveAudience, tagNamesIn, tagsNamed, treeOf } from "./resolve.ts";
+export { printExpression } from "./language/print.ts";
+export { type ParsedAudience, parseAudience } from "./notation.ts";
+export { type Catalogue, needsOf, resolveAudience, tagsNamed } from "./resolve.ts";
+export { expandSegments, type SavedSegment, segmentsUsedBy } from "./saved-segments.ts";
+export { operandsOf } from "./tree.ts";

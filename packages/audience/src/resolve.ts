@@ -1,23 +1,21 @@
 import { checkApplicationCode, checkEnum, didYouMean, invalid, nameKey, quote } from "@belfry/contracts";
-import type { Expression } from "@belfry/contracts/audience/v1/expression";
+import type { ApplicationCondition, Expression } from "@belfry/contracts/audience/v1/expression";
 import { type Platform, PlatformSchema } from "@belfry/contracts/common/v1/platform";
+import type { Group } from "@belfry/contracts/registry/v1/group";
 import type { Tag } from "@belfry/contracts/registry/v1/tag";
-import {
-  type Audience,
-  type Selection,
-  SelectionSchema,
-} from "@belfry/contracts/segmentation/v1/segmentation";
+import { type Selection, SelectionSchema } from "@belfry/contracts/segmentation/v1/segmentation";
 import { create, toBinary } from "@bufbuild/protobuf";
 import { compileSelection } from "./compile/compile.ts";
 import { checkFilter } from "./compile/query.ts";
 import { checkAt } from "./errors.ts";
-import { parseExpression } from "./language/parse.ts";
-import { checkSize, condition, operandsOf, rewrite } from "./tree.ts";
+import type { ParsedAudience } from "./notation.ts";
+import { condition, conditionsOf, join, rewrite } from "./tree.ts";
 
 /** What the names in an audience can refer to. */
 export interface Catalogue {
   /** All application codes, in order. */
   applications: string[];
+  groups: Group[];
   /** At least those that the audience names. Any others serve as suggestions for a misspelt name. */
   tags: Tag[];
 }
@@ -25,69 +23,13 @@ export interface Catalogue {
 /** Above what 256 KB of text can give, and a bound for the notations that are not text. */
 const MAX_SELECTION_BYTES = 1024 * 1024;
 
-/**
- * Checks every name and value of an audience, and cuts it to the applications that its author reaches.
- * Anything unknown or empty is an error, so that a slip never widens an audience.
- */
-export function resolveAudience(
-  audience: Audience,
-  catalogue: Catalogue,
-  reaches: (application: string) => boolean,
-  now: number,
-): Selection {
-  const reachable = catalogue.applications.filter(reaches);
-  const tagsByName = new Map(catalogue.tags.map((tag) => [nameKey(tag.name), tag]));
-  const usedTags = new Set<Tag>();
-
-  function knownApplication(text: string): string {
-    const code = checkApplicationCode(text);
-    if (catalogue.applications.includes(code)) return code;
-    throw invalid(`unknown application ${quote(text)}${didYouMean(code, reachable)}`);
-  }
-
-  function knownTag(name: string): string {
-    const tag = tagsByName.get(nameKey(name));
-    if (tag === undefined) {
-      const names = catalogue.tags.map((known) => known.name);
-      throw invalid(`unknown tag ${quote(name)}${didYouMean(name, names)}`);
-    }
-    usedTags.add(tag);
-    return tag.name;
-  }
-
-  function resolveCondition(expression: Expression): Expression {
-    const { node, position } = expression;
-    switch (node.case) {
-      case "application": {
-        const value = { ...node.value, code: knownApplication(node.value.code) };
-        return condition(
-          { ...node, value: { ...value, platforms: knownPlatforms(value.platforms) } },
-          position,
-        );
-      }
-      case "tag":
-        return condition({ ...node, value: { ...node.value, name: knownTag(node.value.name) } }, position);
-      default:
-        return expression;
-    }
-  }
-
-  const requestApplication = audience.application && knownApplication(audience.application);
-  const selection = create(SelectionSchema, {
-    tree: rewrite(treeOf(audience), (each) => checkAt(each.position, () => resolveCondition(each))),
-    requestApplication,
-    platforms: knownPlatforms(audience.platforms),
-    tags: [...usedTags],
-  });
-  if (toBinary(SelectionSchema, selection).length > MAX_SELECTION_BYTES) {
-    throw invalid(`the audience is larger than ${MAX_SELECTION_BYTES / 1024} KB`);
-  }
-  // Compiling checks the operators and values, also when no application is left to send in.
-  compileSelection(selection, "", now);
-  selection.applications = reachable
-    .filter((code) => requestApplication === "" || code === requestApplication)
-    .filter((code) => checkFilter(compileSelection(selection, code, now)) !== undefined);
-  return selection;
+/** What a catalogue must hold for a tree. */
+export function needsOf(tree: Expression): { tagNames: string[]; groups: boolean } {
+  const nodes = conditionsOf(tree).map(({ node }) => node);
+  return {
+    tagNames: nodes.flatMap((node) => (node.case === "tag" ? node.value.name : [])),
+    groups: nodes.some((node) => node.case === "group"),
+  };
 }
 
 /** The tags among some names. */
@@ -96,19 +38,111 @@ export function tagsNamed({ tags }: Catalogue, names: string[]): Tag[] {
   return tags.filter(({ name }) => keys.has(nameKey(name)));
 }
 
-/** The names of the tags that resolving a tree needs. */
-export function tagNamesIn(tree: Expression): string[] {
-  return operandsOf(tree)?.flatMap(tagNamesIn) ?? (tree.node.case === "tag" ? [tree.node.value.name] : []);
+/**
+ * Checks every name and value of an audience whose saved segments are inlined, and cuts it to the applications
+ * that its author reaches. Anything unknown or empty is an error, so that a slip never widens an audience.
+ */
+export function resolveAudience(
+  audience: ParsedAudience,
+  catalogue: Catalogue,
+  reaches: (application: string) => boolean,
+  now: number,
+): Selection {
+  const names = new Names(catalogue, reaches, audience.application);
+  const tree = rewrite(audience.tree, (each) => checkAt(each.position, () => names.resolve(each)));
+  const selection = create(SelectionSchema, {
+    tree,
+    requestApplication: names.requestApplication,
+    platforms: knownPlatforms(audience.platforms),
+    tags: tagsNamed(catalogue, needsOf(tree).tagNames),
+    limit: audience.limit,
+  });
+  if (toBinary(SelectionSchema, selection).length > MAX_SELECTION_BYTES) {
+    throw invalid(`the audience is larger than ${MAX_SELECTION_BYTES / 1024} KB`);
+  }
+  // Compiling checks the operators and values, also when no application is left to send in.
+  compileSelection(selection, "", now);
+  selection.applications = catalogue.applications
+    .filter((code) => reaches(code) && (names.requestApplication === "" || code === names.requestApplication))
+    .filter((code) => checkFilter(compileSelection(selection, code, now)) !== undefined);
+  return selection;
 }
 
-export function treeOf({ notation }: Audience): Expression {
-  switch (notation.case) {
-    case "expression":
-      return parseExpression(notation.value);
-    case "tree":
-      return checkSize(notation.value);
-    default:
-      throw invalid("the audience is empty: give an expression");
+/** Puts each name of a condition into its stored spelling. It suggests only what the author may know of. */
+class Names {
+  readonly requestApplication: string;
+  readonly #tags: Map<string, Tag>;
+
+  constructor(
+    private readonly catalogue: Catalogue,
+    private readonly reaches: (application: string) => boolean,
+    requestApplication: string,
+  ) {
+    this.#tags = new Map(catalogue.tags.map((tag) => [nameKey(tag.name), tag]));
+    this.requestApplication = requestApplication && this.#application(requestApplication);
+  }
+
+  resolve(expression: Expression): Expression {
+    const { node, position } = expression;
+    const installs = (given: ApplicationCondition, code: string): Expression =>
+      condition(
+        { case: "application", value: { ...given, code, platforms: knownPlatforms(given.platforms) } },
+        position,
+      );
+    switch (node.case) {
+      case "application":
+        return installs(node.value, this.#application(node.value.code));
+      case "group":
+        return join(
+          "union",
+          this.#group(node.value.code).map((code) => installs(node.value, code)),
+        );
+      case "tag": {
+        const application = node.value.application && this.#application(node.value.application);
+        return condition(
+          { ...node, value: { ...node.value, application, name: this.#tag(node.value.name) } },
+          position,
+        );
+      }
+      case "event": {
+        const code = node.value.application || this.requestApplication;
+        if (code === "") throw invalid('say whose event it is: Event("<application>", "<event>")');
+        return condition(
+          { ...node, value: { ...node.value, application: this.#application(code) } },
+          position,
+        );
+      }
+      default:
+        return expression;
+    }
+  }
+
+  #application(text: string): string {
+    const code = checkApplicationCode(text);
+    const { applications } = this.catalogue;
+    if (applications.includes(code)) return code;
+    throw invalid(`unknown application ${quote(text)}${didYouMean(code, applications.filter(this.reaches))}`);
+  }
+
+  #group(text: string): string[] {
+    const { groups } = this.catalogue;
+    const group = groups.find(({ code }) => code === text.toUpperCase());
+    if (group !== undefined) return group.applications;
+    const known = groups
+      .filter(({ applications }) => applications.some(this.reaches))
+      .map(({ code }) => code);
+    throw invalid(`unknown group ${quote(text)}${didYouMean(text, known)}`);
+  }
+
+  #tag(name: string): string {
+    const tag = this.#tags.get(nameKey(name));
+    if (tag !== undefined) return tag.name;
+    throw invalid(
+      `unknown tag ${quote(name)}${didYouMean(
+        name,
+        this.catalogue.tags.map((known) => known.name),
+      )}`,
+    );
   }
 }
 

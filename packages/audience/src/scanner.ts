@@ -15,25 +15,32 @@ const SPACE = /[\s\u200b]*/y;
 const WORD = /-?[\p{L}\p{N}_][\p{L}\p{N}_.]*/uy;
 const STRING_STOP = new RegExp(`[\\\\${QUOTES}]`, "g");
 
-/** Reads tokens one at a time, for both audience languages. */
+/** Reads tokens one at a time, for the segmentation language and the expressions of audience JSON. */
 export class Scanner {
   #offset = 0;
   #line = 1;
   #lineStart = 0;
-  /** The token that `next` will give. */
-  current: Token;
+  readonly #ahead: Token[] = [];
 
   constructor(private readonly source: string) {
     if (Buffer.byteLength(source) > MAX_TEXT_BYTES) {
       throw invalid(`the expression is longer than ${MAX_TEXT_BYTES / 1024} KB`);
     }
-    this.current = this.#scan();
+  }
+
+  /** The token that `next` will give. */
+  get current(): Token {
+    return this.peek(0);
+  }
+
+  peek(distance: number): Token {
+    while (this.#ahead.length < distance) this.#ahead.push(this.#scan());
+    this.#ahead[distance] ??= this.#scan();
+    return this.#ahead[distance];
   }
 
   next(): Token {
-    const token = this.current;
-    this.current = this.#scan();
-    return token;
+    return this.#ahead.shift() ?? this.#scan();
   }
 
   /** Whether the current token is this symbol, or this word in any case. */

@@ -19,6 +19,10 @@ export function operandsOf({ node }: Expression): Expression[] | undefined {
     : undefined;
 }
 
+export function conditionsOf(tree: Expression): Expression[] {
+  return operandsOf(tree)?.flatMap(conditionsOf) ?? [tree];
+}
+
 /** Joins operands, flattening as it goes: `((a + b) + c)` becomes one union, however it was bracketed. */
 export function join(operation: Operation, operands: Expression[]): Expression {
   const flat = operands.flatMap((operand, index) =>

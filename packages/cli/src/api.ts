@@ -7,6 +7,7 @@ import { GroupService } from "@belfry/contracts/registry/v1/group";
 import { KeyService } from "@belfry/contracts/registry/v1/key";
 import { TagService } from "@belfry/contracts/registry/v1/tag";
 import { TransferService } from "@belfry/contracts/registry/v1/transfer";
+import { SegmentService } from "@belfry/contracts/segmentation/v1/segment";
 import { AudienceService } from "@belfry/contracts/segmentation/v1/segmentation";
 import { PreviewService } from "@belfry/contracts/wns/v1/preview";
 import { type Client, ConnectError, createClient, type Interceptor } from "@connectrpc/connect";
@@ -21,6 +22,7 @@ const SERVICES = {
   devices: DeviceService,
   transfer: TransferService,
   audiences: AudienceService,
+  segments: SegmentService,
   messaging: MessagingService,
   analytics: AnalyticsService,
   credentials: CredentialService,

@@ -4,10 +4,12 @@ import { addApplicationCommands } from "./commands/apps.ts";
 import { addCredentialCommands } from "./commands/credentials.ts";
 import { addDeliveryCommands } from "./commands/deliveries.ts";
 import { addDeviceCommands } from "./commands/devices.ts";
+import { addGroupCommands } from "./commands/groups.ts";
 import { addKeyCommands } from "./commands/keys.ts";
 import { addMessageCommands } from "./commands/messages.ts";
 import { addRunCommands } from "./commands/run.ts";
 import { addSegmentCommands } from "./commands/segments.ts";
+import { addTagCommands } from "./commands/tags.ts";
 import { addWnsCommands } from "./commands/wns.ts";
 
 export function createProgram(env: NodeJS.ProcessEnv): Command {
@@ -22,9 +24,11 @@ export function createProgram(env: NodeJS.ProcessEnv): Command {
 
   addRunCommands(program, env);
   addApplicationCommands(program, api);
+  addGroupCommands(program, api);
   addCredentialCommands(program, api);
   addKeyCommands(program, api);
   addDeviceCommands(program, api);
+  addTagCommands(program, api);
   addSegmentCommands(program, api);
   addMessageCommands(program, api);
   addDeliveryCommands(program, api);

@@ -5,14 +5,18 @@ export interface PageRequest {
 
 const MAX_PAGE_SIZE = 1000;
 
+export function pageSizeOf({ pageSize }: PageRequest): number {
+  return Math.min(pageSize || 100, MAX_PAGE_SIZE);
+}
+
 /** Answers a list RPC. `read` gives the first `limit` items that come after the token, which may be empty. */
 export async function readPage<Item>(
-  { pageSize, pageToken }: PageRequest,
+  request: PageRequest,
   read: (after: string, limit: number) => Promise<Item[]>,
   tokenOf: (item: Item) => string,
 ): Promise<{ items: Item[]; nextPageToken: string }> {
-  const size = Math.min(pageSize || 100, MAX_PAGE_SIZE);
-  const found = await read(pageToken, size + 1);
+  const size = pageSizeOf(request);
+  const found = await read(request.pageToken, size + 1);
   const items = found.slice(0, size);
   const last = items.at(-1);
   return { items, nextPageToken: found.length > size && last !== undefined ? tokenOf(last) : "" };

@@ -6,6 +6,7 @@ export type { BusMessage, Subscription } from "./bus/jetstream.ts";
 export * from "./bus/topology.ts";
 export * from "./cache.ts";
 export * from "./clock.ts";
+export * from "./codes.ts";
 export { type CallOptions, type Client, Connection, connectService } from "./grpc/client.ts";
 export * from "./grpc/implement.ts";
 export * from "./grpc/server.ts";

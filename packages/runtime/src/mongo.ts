@@ -27,6 +27,9 @@ export function isDuplicateKey(error: unknown): boolean {
 
 /** What a caller is told of a fault of the database, or undefined if the error is something else. */
 export function storeFault(error: unknown): BelfryError | undefined {
+  if (error instanceof MongoServerError && error.codeName === "MaxTimeMSExpired") {
+    return new BelfryError(Code.DeadlineExceeded, "the query did not finish in time", { cause: error });
+  }
   return error instanceof MongoError
     ? new BelfryError(Code.Unavailable, "the database is unavailable; try again", { cause: error })
     : undefined;

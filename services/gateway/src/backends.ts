@@ -8,6 +8,7 @@ import { GroupService } from "@belfry/contracts/registry/v1/group";
 import { KeyService } from "@belfry/contracts/registry/v1/key";
 import { TagService } from "@belfry/contracts/registry/v1/tag";
 import { TransferService } from "@belfry/contracts/registry/v1/transfer";
+import { SegmentService } from "@belfry/contracts/segmentation/v1/segment";
 import { AudienceService } from "@belfry/contracts/segmentation/v1/segmentation";
 import { PreviewService } from "@belfry/contracts/wns/v1/preview";
 import { type Client, Connection, type Host, type Route } from "@belfry/runtime";
@@ -47,7 +48,7 @@ export function connectBackends(host: Host, addresses: Addresses): Backends {
     TransferService,
   ]);
   const scheduler = connect(addresses.schedulerAddress, [MessagingService]);
-  connect(addresses.segmentationAddress, [AudienceService]);
+  connect(addresses.segmentationAddress, [AudienceService, SegmentService]);
   connect(addresses.analyticsAddress, [AnalyticsService]);
   connect(addresses.wnsDispatcherAddress, [CredentialService, PreviewService]);
   return { routes, devices: registry.client(DeviceService), messaging: scheduler.client(MessagingService) };

@@ -95,8 +95,14 @@ function notationOf({ audience }: NotifySegment): Audience["notation"] {
       return audience;
     case "filterExpression":
       return { case: "tree", value: audience.value };
+    case "code":
+      return { case: "segment", value: audience.value };
+    case "audienceJson":
+      return { case: "json", value: JSON.stringify(audience.value) };
     default:
-      throw invalid('segment needs an expression or a filter_expression; A("<application>") means everyone');
+      throw invalid(
+        'segment needs an expression, a code, a filter_expression or audience_json; A("<application>") means everyone',
+      );
   }
 }
 

@@ -1,17 +1,11 @@
-import { type Catalogue, resolveAudience, tagNamesIn, tagsNamed, treeOf } from "@belfry/audience";
-import { invalid } from "@belfry/contracts";
-import { Role } from "@belfry/contracts/auth/v1/access";
 import { ApplicationService } from "@belfry/contracts/registry/v1/application";
+import { GroupService } from "@belfry/contracts/registry/v1/group";
 import { TagService } from "@belfry/contracts/registry/v1/tag";
-import {
-  type Audience,
-  AudienceService,
-  type Selection,
-} from "@belfry/contracts/segmentation/v1/segmentation";
+import { SegmentService } from "@belfry/contracts/segmentation/v1/segment";
+import { AudienceService } from "@belfry/contracts/segmentation/v1/segmentation";
 import { deviceCollection } from "@belfry/devices";
 import {
   askRegistry,
-  Caller,
   connectService,
   defineService,
   implement,
@@ -20,9 +14,10 @@ import {
   serveGrpc,
   shared,
 } from "@belfry/runtime";
-import { readCatalogue } from "./catalogue.ts";
-import { countInstallations } from "./count.ts";
-import { listRecipients, refreshRecipients } from "./recipients.ts";
+import { audienceHandlers } from "./audience-service.ts";
+import { Resolver } from "./resolver.ts";
+import { segmentHandlers } from "./segments/service.ts";
+import { Segments } from "./segments/store.ts";
 
 const { grpcPort, mongodbUrl, registryAddress, serviceToken } = shared;
 
@@ -30,53 +25,22 @@ export const segmentation: Service = defineService(
   "segmentation",
   { grpcPort, mongodbUrl, registryAddress, serviceToken },
   async (config, host) => {
-    const devices = deviceCollection(await openMongo(host, config.mongodbUrl));
+    const db = await openMongo(host, config.mongodbUrl);
+    const segments = await Segments.open(db);
     const registry = {
       applications: connectService(host, ApplicationService, config.registryAddress, config.serviceToken),
+      groups: connectService(host, GroupService, config.registryAddress, config.serviceToken),
       tags: connectService(host, TagService, config.registryAddress, config.serviceToken),
     };
-
-    async function resolve(
-      audience: Audience | undefined,
-      author: Caller,
-      valueNames: string[] = [],
-    ): Promise<Selection> {
-      if (audience === undefined) throw invalid("audience is required");
-      if (audience.application !== "") author.require(audience.application);
-      const tree = treeOf(audience);
-      const resolveIn = (catalogue: Catalogue): Selection => ({
-        ...resolveAudience(
-          { ...audience, notation: { case: "tree", value: tree } },
-          catalogue,
-          (code) => author.reaches(code),
-          host.clock.now(),
-        ),
-        valueTags: tagsNamed(catalogue, valueNames),
-      });
-      const named = await readCatalogue(registry, [...tagNamesIn(tree), ...valueNames]);
-      try {
-        return resolveIn(named);
-      } catch {
-        // Only an error needs all the tags, to suggest the nearest.
-        return resolveIn(await readCatalogue(registry));
-      }
-    }
-
-    const routes = implement(AudienceService, askRegistry(host, config), {
-      countAudience: async ({ audience }, { caller, timeoutMs }) => ({
-        count: await countInstallations(
-          devices,
-          await resolve(audience, caller),
-          host.clock.now(),
-          timeoutMs,
-        ),
-      }),
-      resolveAudience: async ({ audience, reach = Caller.anonymous.reach, valueNames }) => ({
-        selection: await resolve(audience, new Caller(Role.SENDER, reach), valueNames),
-      }),
-      refreshRecipients: async (request) => ({ recipients: await refreshRecipients(devices, request) }),
-      listRecipients: (request, { timeoutMs }) => listRecipients(devices, request, timeoutMs),
-    });
-    await serveGrpc(host, config.grpcPort, routes);
+    const resolver = new Resolver(host.clock, registry, segments);
+    const authenticate = askRegistry(host, config);
+    await serveGrpc(host, config.grpcPort, [
+      ...implement(
+        AudienceService,
+        authenticate,
+        audienceHandlers(host.clock, deviceCollection(db), resolver),
+      ),
+      ...implement(SegmentService, authenticate, segmentHandlers(host.clock, segments, resolver)),
+    ]);
   },
 );

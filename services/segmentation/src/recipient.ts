@@ -1,15 +1,19 @@
 import { timestampOf } from "@belfry/contracts";
+import { IdentifierKind } from "@belfry/contracts/registry/v1/device";
 import type { Tag } from "@belfry/contracts/registry/v1/tag";
+import type { RefreshRecipientsRequest } from "@belfry/contracts/segmentation/v1/segmentation";
 import { type Recipient, RecipientSchema } from "@belfry/contracts/segmentation/v1/segmentation";
-import { BUILT_IN, bagOf, type DeviceDocument, dropTimeOf, getTag } from "@belfry/devices";
+import { BUILT_IN, bagOf, type DeviceDocument, dropTimeOf, getTag, identifiedBy } from "@belfry/devices";
 import { create, fromJson } from "@bufbuild/protobuf";
 import { ValueSchema } from "@bufbuild/protobuf/wkt";
-import type { Document } from "mongodb";
+import type { Collection, Document } from "mongodb";
 
 /** The times and field headers of a recipient in a batch, and those of one value or list item. */
 const RECIPIENT_OVERHEAD_BYTES = 96;
 const VALUE_OVERHEAD_BYTES = 8;
 
+/** A page and the content that goes with it must fit one bus message of 1 MiB. */
+export const MAX_PAGE_BYTES = 600_000;
 const MAX_VALUES_BYTES = 100_000;
 
 /** Reads only what `recipientOf` needs. */
@@ -50,4 +54,23 @@ export function recipientOf(
   });
   const textSize = Buffer.byteLength(recipient.hwid + recipient.address + recipient.language);
   return { recipient, size: RECIPIENT_OVERHEAD_BYTES + textSize + (valuesTooLarge ? 0 : valuesSize) };
+}
+
+export async function refreshRecipients(
+  devices: Collection<DeviceDocument>,
+  { application, platform, hwids, valueTags }: RefreshRecipientsRequest,
+): Promise<Recipient[]> {
+  const projection = projectionFor(application, valueTags);
+  const filter = { ...identifiedBy(application, IdentifierKind.HWID, hwids), platform };
+  const found = await devices
+    .find(filter, { projection, hint: "hwid", batchSize: hwids.length + 1 })
+    .toArray();
+  const byHwid = new Map(found.map((device) => [device.hwid, recipientOf(device, valueTags)]));
+  let bytes = 0;
+  return hwids.flatMap((hwid) => {
+    if (bytes > MAX_PAGE_BYTES) return [];
+    const known = byHwid.get(hwid);
+    bytes += known?.size ?? Buffer.byteLength(hwid);
+    return known?.recipient ?? create(RecipientSchema, { hwid });
+  });
 }

@@ -12,38 +12,49 @@ import {
 import { MAX_LIST_VALUES } from "../limits.ts";
 import { compareDates } from "./dates.ts";
 import type { Query } from "./query.ts";
+import { wildcardPattern } from "./wildcard.ts";
 
-const { EQ, NOTEQ, LTE, GTE, IN, NOTIN, BETWEEN, ANY, NOTSET, MATCH } = Operator;
+const { EQ, NOTEQ, LT, LTE, GT, GTE, IN, NOTIN, BETWEEN, ANY, NOTSET, MATCH, LIKE } = Operator;
 
 const EQUALITY = [EQ, NOTEQ, IN, NOTIN, ANY, NOTSET];
-const ORDER = [...EQUALITY, LTE, GTE, BETWEEN];
+const ORDER = [...EQUALITY, LT, LTE, GT, GTE, BETWEEN];
+const BOUNDS = { [LT]: "$lt", [LTE]: "$lte", [GT]: "$gt", [GTE]: "$gte" };
 
 const OPERATORS: Record<TagType, Operator[]> = {
   [TagType.UNSPECIFIED]: [],
   [TagType.INTEGER]: ORDER,
   [TagType.PRICE]: ORDER,
-  [TagType.VERSION]: ORDER,
+  [TagType.VERSION]: [...ORDER, LIKE],
   [TagType.DATE]: [...ORDER, MATCH],
-  [TagType.STRING]: EQUALITY,
-  [TagType.LIST]: [EQ, IN, NOTIN, ANY, NOTSET],
+  [TagType.STRING]: [...EQUALITY, LIKE],
+  [TagType.LIST]: [EQ, IN, NOTIN, ANY, NOTSET, LIKE],
   [TagType.BOOLEAN]: [EQ, NOTEQ, ANY, NOTSET],
 };
 
 /** The query for a comparison of a tag's value, relative to the bag that holds the tag. */
 export function compareTag(tag: Tag, comparison: Comparison, now: number): Query {
-  checkComparison(tag, comparison);
+  const subject = `${quote(tag.name)} is a tag of type ${enumName(TagTypeSchema, tag.type)}`;
+  checkComparison(subject, tag.type, OPERATORS[tag.type], comparison);
   const path = `tags.${tag.id}`;
   const { operator } = comparison;
   if (operator === ANY || operator === NOTSET) return { [path]: { $exists: operator === ANY } };
   if (tag.type === TagType.DATE) return compareDates(path, comparison, now);
+  if (operator === LIKE) {
+    // A version is indexed by its numbers, so the pattern is tried on it as it was written.
+    const $regex = wildcardPattern(comparison.values[0] ?? "");
+    return tag.type === TagType.VERSION
+      ? { [`spellings.${tag.id}`]: { $regex, $options: "si" } }
+      : { [path]: { $regex, $options: "s" } };
+  }
 
   const values = comparison.values.map((text) => readOperand(tag, text));
   const [first, second] = values;
   switch (operator) {
+    case LT:
     case LTE:
-      return { [path]: { $lte: first } };
+    case GT:
     case GTE:
-      return { [path]: { $gte: first } };
+      return { [path]: { [BOUNDS[operator]]: first } };
     case BETWEEN:
       if (sortKey(first) > sortKey(second)) throw invalid("the minimum of between is above its maximum");
       return { [path]: { $gte: first, $lte: second } };
@@ -55,19 +66,22 @@ export function compareTag(tag: Tag, comparison: Comparison, now: number): Query
   }
 }
 
-function checkComparison(tag: Tag, { operator, values, daysAgo }: Comparison): void {
+/** Checks the operator and the number of operands. `subject` is a clause that says what is compared. */
+export function checkComparison(
+  subject: string,
+  type: TagType,
+  operators: Operator[],
+  { operator, values, daysAgo }: Comparison,
+): void {
   const nameOf = (value: Operator): string => enumName(OperatorSchema, value);
-  const kind = `${quote(tag.name)} is a tag of type ${enumName(TagTypeSchema, tag.type)}`;
-  if (!OPERATORS[tag.type].includes(operator)) {
-    throw invalid(
-      `${kind}, which has no ${nameOf(operator)}; it has ${OPERATORS[tag.type].map(nameOf).join(", ")}`,
-    );
+  if (!operators.includes(operator)) {
+    throw invalid(`${subject}, which has no ${nameOf(operator)}; it has ${operators.map(nameOf).join(", ")}`);
   }
-  if (daysAgo && tag.type !== TagType.DATE) throw invalid(`${kind}; only dates have daysago`);
+  if (daysAgo && type !== TagType.DATE) throw invalid(`${subject}; only dates have daysago`);
   if (daysAgo && [ANY, NOTSET, MATCH].includes(operator)) throw invalid(`daysago has no ${nameOf(operator)}`);
 
   checkCount("the list", values, MAX_LIST_VALUES);
-  if (operator === IN || operator === NOTIN || (operator === EQ && tag.type === TagType.LIST)) {
+  if (operator === IN || operator === NOTIN || (operator === EQ && type === TagType.LIST)) {
     if (values.length === 0) throw invalid(`${nameOf(operator)} takes at least one value`);
     return;
   }

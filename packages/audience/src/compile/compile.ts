@@ -30,8 +30,7 @@ export function compileSelection(
   now: number,
 ): Document | undefined {
   if (selection.tree === undefined) throw invalid("the audience is empty");
-  const tags = new Map(selection.tags.map((tag) => [tag.name, tag]));
-  const scope = { tags, application, requestApplication: selection.requestApplication, now };
+  const scope = scopeOf(selection, application, now);
   const { holds, installsHere, namesHere, plain } = branchesOf(selection.tree, scope);
   const ways = [installsHere, namesHere, plain];
   const query = and(
@@ -40,6 +39,19 @@ export function compileSelection(
     ways.includes(holds) ? holds : or(...ways),
   );
   return typeof query === "boolean" ? undefined : query;
+}
+
+/** Makes the function that gives the filter for the devices for which one condition of a selection holds. */
+export function conditionFilters(selection: Selection, now: number): (condition: Expression) => Document {
+  const scope = scopeOf(selection, "", now);
+  return (condition) => {
+    const { holds } = compileCondition(condition, scope);
+    return typeof holds === "boolean" ? { $expr: holds } : holds;
+  };
+}
+
+function scopeOf({ tags, requestApplication }: Selection, application: string, now: number): Scope {
+  return { tags: new Map(tags.map((tag) => [tag.name, tag])), application, requestApplication, now };
 }
 
 function branchesOf(expression: Expression, scope: Scope): Branches {

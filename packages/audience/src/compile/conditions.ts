@@ -2,11 +2,13 @@ import { invalid, quote } from "@belfry/contracts";
 import type {
   ApplicationCondition,
   Expression,
+  NearCondition,
   TagCondition,
 } from "@belfry/contracts/audience/v1/expression";
 import { type Tag, TagScope } from "@belfry/contracts/registry/v1/tag";
 import { checkAt } from "../errors.ts";
 import { compareTag } from "./comparison.ts";
+import { compileEvent } from "./event.ts";
 import { and, type Query } from "./query.ts";
 
 export interface Scope {
@@ -35,6 +37,13 @@ export function compileCondition({ node, position }: Expression, scope: Scope): 
         return compileApplication(node.value, scope);
       case "tag":
         return compileTag(node.value, scope);
+      case "event": {
+        const { application } = node.value;
+        const holds = and(someInstallation(application, true, scope), compileEvent(node.value, scope.now));
+        return { holds, kind: "names", here: application === scope.application };
+      }
+      case "near":
+        return { holds: compileNear(node.value, scope.now), kind: "plain", here: false };
       default:
         throw invalid("a condition is empty");
     }
@@ -52,13 +61,34 @@ function compileApplication(
   return { holds, kind: "installs", here: code === scope.application };
 }
 
-function compileTag({ name, comparison }: TagCondition, scope: Scope): CompiledCondition {
+function compileTag({ application, name, comparison }: TagCondition, scope: Scope): CompiledCondition {
   const tag = scope.tags.get(name);
   if (tag === undefined || comparison === undefined) throw invalid(`tag ${quote(name)} needs a comparison`);
   const test = compareTag(tag, comparison, scope.now);
   const holds =
-    tag.scope === TagScope.SHARED ? test : someInstallation(scope.requestApplication, test, scope);
-  return { holds, kind: "plain", here: false };
+    tag.scope === TagScope.SHARED
+      ? and(application === "" || someInstallation(application, true, scope), test)
+      : someInstallation(application || scope.requestApplication, test, scope);
+  return { holds, kind: application === "" ? "plain" : "names", here: application === scope.application };
+}
+
+/** As MongoDB reckons it. */
+const EARTH_RADIUS_METERS = 6_378_100;
+
+function compileNear(
+  { latitude, longitude, radiusMeters, maxAgeMinutes }: NearCondition,
+  now: number,
+): Query {
+  if (!(Math.abs(latitude) <= 90 && Math.abs(longitude) <= 180 && radiusMeters > 0)) {
+    throw invalid(
+      "a circle needs a latitude from -90 to 90, a longitude from -180 to 180 and a radius above 0",
+    );
+  }
+  const $centerSphere = [[longitude, latitude], Math.min(radiusMeters / EARTH_RADIUS_METERS, Math.PI)];
+  return and(
+    { "location.point": { $geoWithin: { $centerSphere } } },
+    maxAgeMinutes === undefined || { "location.time": { $gte: new Date(now - maxAgeMinutes * 60_000) } },
+  );
 }
 
 /** Holds if the device's installation in an application, or with "" any of them, passes a test. */

@@ -39,10 +39,15 @@ export function spansOf({ operator, values, daysAgo }: Comparison, now: number):
     if (first[0] > second[1]) throw invalid("the minimum of between is above its maximum");
     return inside(first[0], second[1]);
   }
-  if (operator === Operator.LTE || operator === Operator.GTE) {
-    return (operator === Operator.LTE) === countsDays
-      ? inside(first[0], LAST_INSTANT)
-      : inside(FIRST_INSTANT, first[1]);
+  const [below, above] = [
+    [Operator.LT, Operator.LTE],
+    [Operator.GT, Operator.GTE],
+  ].map((side) => side.includes(operator));
+  if (below || above) {
+    const strict = operator === Operator.LT || operator === Operator.GT;
+    return below === countsDays
+      ? inside(strict ? first[1] + 1 : first[0], LAST_INSTANT)
+      : inside(FIRST_INSTANT, strict ? first[0] - 1 : first[1]);
   }
   return { spans, outside: operator === Operator.NOTEQ || operator === Operator.NOTIN };
 }

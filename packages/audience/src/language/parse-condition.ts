@@ -18,7 +18,13 @@ type Node = MessageInitShape<typeof ExpressionSchema>["node"];
 /** Each reads what stands between the brackets of its condition. */
 const CONDITIONS = new Map<string, (scanner: Scanner) => Node>([
   ["A", (scanner) => ({ case: "application", value: installations(scanner, "an application code") })],
-  ["T", (scanner) => ({ case: "tag", value: tagTest(scanner) })],
+  ["G", (scanner) => ({ case: "group", value: installations(scanner, "a group's code") })],
+  ["T", (scanner) => tagTest(scanner, "", text(scanner, "a tag's name"))],
+  ["AT", (scanner) => tagTest(scanner, applicationAndComma(scanner), text(scanner, "a tag's name"))],
+  ["Tag", (scanner) => tagTest(scanner, ...qualifiedName(scanner, "a tag's name"))],
+  ["Event", eventTest],
+  ["Segment", savedSegment],
+  ["Near", near],
 ]);
 
 export function parseCondition(scanner: Scanner): Expression {
@@ -61,11 +67,60 @@ function installations(
   return { code, platforms, hasAddress: qualifiers.size === 1 ? qualifiers.has("with_tokens") : undefined };
 }
 
-/** `"name", operator, operands`. */
-function tagTest(scanner: Scanner): { name: string; comparison: MessageInitShape<typeof ComparisonSchema> } {
-  const name = text(scanner, "a tag's name");
+function applicationAndComma(scanner: Scanner): string {
+  if (scanner.current.kind === "string" && scanner.current.text === "")
+    throw scanner.unexpected("an application code");
+  const code = text(scanner, "an application code");
   scanner.expect(",");
-  return { name, comparison: comparison(scanner) };
+  return code;
+}
+
+/** `"name"` or `"application", "name"`. */
+function qualifiedName(scanner: Scanner, expected: string): [application: string, name: string] {
+  if (scanner.peek(2).kind !== "string") return ["", text(scanner, expected)];
+  return [applicationAndComma(scanner), text(scanner, expected)];
+}
+
+/** `, operator, operands`, after the tag's name. */
+function tagTest(scanner: Scanner, application: string, name: string): Node {
+  scanner.expect(",");
+  return { case: "tag", value: { application, name, comparison: comparison(scanner) } };
+}
+
+/** `"application", "name", count gte 2, date daysago lte 7`, where all but the name is optional. */
+function eventTest(scanner: Scanner): Node {
+  const [application, name] = qualifiedName(scanner, "an event's name");
+  const clauses: Partial<Record<"count" | "date", MessageInitShape<typeof ComparisonSchema>>> = {};
+  while (scanner.accept(",") || scanner.current.kind === "word") {
+    const clause = (["count", "date"] as const).find(
+      (each) => clauses[each] === undefined && scanner.sees(each),
+    );
+    if (clause === undefined) throw scanner.unexpected("one count clause and one date clause at most");
+    scanner.next();
+    scanner.accept(",");
+    clauses[clause] = comparison(scanner);
+  }
+  return { case: "event", value: { application, name, ...clauses } };
+}
+
+function savedSegment(scanner: Scanner): Node {
+  const [application, reference] = qualifiedName(scanner, "a segment's code or name");
+  return { case: "segment", value: { application, reference } };
+}
+
+/** `latitude, longitude, metres`, and optionally the location's greatest age in minutes. */
+function near(scanner: Scanner): Node {
+  function number(expected: string, pattern = /^-?\d+(\.\d+)?(e[+-]?\d+)?$/): number {
+    if (!pattern.test(scanner.current.text)) throw scanner.unexpected(expected);
+    return Number(scanner.next().text);
+  }
+  const latitude = number("a latitude");
+  scanner.expect(",");
+  const longitude = number("a longitude");
+  scanner.expect(",");
+  const radiusMeters = number("a radius in metres");
+  const maxAgeMinutes = scanner.accept(",") ? number("a number of minutes", /^\d{1,9}$/) : undefined;
+  return { case: "near", value: { latitude, longitude, radiusMeters, maxAgeMinutes } };
 }
 
 /** `[daysago] operator [operands]`. Commas between the parts are optional. */

@@ -6,9 +6,10 @@ import {
   EnvironmentSchema,
 } from "@belfry/contracts/registry/v1/application";
 import { create, type JsonObject } from "@bufbuild/protobuf";
-import { type Duration, durationFromMs } from "@bufbuild/protobuf/wkt";
-import { Argument, type Command, InvalidArgumentError, Option } from "commander";
+import { durationFromMs } from "@bufbuild/protobuf/wkt";
+import { Argument, type Command, Option } from "commander";
 import type { FindApi } from "../api.ts";
+import { wholeNumber } from "../options.ts";
 import { type Format, jsonOption, printList, printRecord } from "../output.ts";
 
 export function applicationJson(application: Application | undefined): JsonObject {
@@ -17,11 +18,6 @@ export function applicationJson(application: Application | undefined): JsonObjec
 
 export function channelArgument(): Argument {
   return new Argument("<channel>").choices(enumNames(ChannelSchema));
-}
-
-function parseMinutes(text: string): Duration {
-  if (/^\d{1,6}$/.test(text)) return durationFromMs(Number(text) * 60_000);
-  throw new InvalidArgumentError("Give a whole number of minutes.");
 }
 
 export function addApplicationCommands(program: Command, api: FindApi): void {
@@ -62,15 +58,16 @@ export function addApplicationCommands(program: Command, api: FindApi): void {
     .option(
       "--rest-minutes <minutes>",
       "how long marketing skips a channel after a drop; 0 is never",
-      parseMinutes,
+      wholeNumber(0, 43_200),
     )
     .addOption(jsonOption())
     .action(
       async (
         code: string,
-        options: Format & { name?: string; openDeviceApi?: boolean; restMinutes?: Duration },
+        options: Format & { name?: string; openDeviceApi?: boolean; restMinutes?: number },
       ) => {
-        const { name, openDeviceApi, restMinutes: restDuration } = options;
+        const { name, openDeviceApi, restMinutes } = options;
+        const restDuration = restMinutes === undefined ? undefined : durationFromMs(restMinutes * 60_000);
         const { application } = await (await api()).applications.updateApplication({
           code,
           name,

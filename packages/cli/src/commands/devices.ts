@@ -12,6 +12,16 @@ export function addDeviceCommands(program: Command, api: FindApi): void {
   addTransferCommands(devices, api);
 
   devices
+    .command("delete <hwid>")
+    .description("delete a device's installation, with its identifiers, tags and events")
+    .requiredOption("--app <code>", "the application")
+    .addOption(jsonOption())
+    .action(async (hwid: string, options: Format & { app: string }) => {
+      await (await api()).devices.deleteDevice({ application: options.app, hwid });
+      printRecord({ deleted: hwid }, options);
+    });
+
+  devices
     .command("get <hwid>")
     .description("show a device's installation in an application")
     .requiredOption("--app <code>", "the application")

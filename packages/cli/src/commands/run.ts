@@ -1,5 +1,6 @@
 import { messageOf } from "@belfry/contracts";
-import { Argument, type Command, InvalidArgumentError } from "commander";
+import { Argument, type Command } from "commander";
+import { wholeNumber } from "../options.ts";
 import { tell } from "../output.ts";
 import { SERVICE_NAMES, SERVICES, type ServiceName } from "../services.ts";
 import { stopRequested } from "../signals.ts";
@@ -11,7 +12,7 @@ export function addRunCommands(program: Command, env: NodeJS.ProcessEnv): void {
     .command("up")
     .description("run the whole platform on this machine, with its own MongoDB and NATS")
     .option("--data-dir <dir>", "where data, logs and secrets are kept", dataHome(env))
-    .option("--port <number>", "the HTTP port; 0 picks a free one", parsePort, 8080)
+    .option("--port <number>", "the HTTP port; 0 picks a free one", wholeNumber(0, 65_535), 8080)
     .option("--no-demo", "do not create or run the demo application")
     .option("--json", "print one line of JSON when ready: url, grpc, nats, mongodb and an admin token")
     .action(async (options: UpOptions) => {
@@ -43,9 +44,4 @@ export function addRunCommands(program: Command, env: NodeJS.ProcessEnv): void {
       if (!env.BELFRY_MONGODB_URL) await obtainServer("mongod", { env, report: tell });
       if (!env.BELFRY_NATS_URL) await obtainServer("nats-server", { env, report: tell });
     });
-}
-
-function parsePort(text: string): number {
-  if (/^\d{1,5}$/.test(text) && Number(text) <= 65_535) return Number(text);
-  throw new InvalidArgumentError("A port is a number from 0 to 65535.");
 }

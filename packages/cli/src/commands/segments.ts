@@ -1,20 +1,123 @@
+import { listAll, plainJson } from "@belfry/contracts";
+import { type Segment, SegmentSchema } from "@belfry/contracts/segmentation/v1/segment";
+import {
+  type Audience,
+  AudienceSchema,
+  ExplainAudienceResponseSchema,
+  MatchSchema,
+} from "@belfry/contracts/segmentation/v1/segmentation";
+import { create, type JsonObject } from "@bufbuild/protobuf";
+import { Code, ConnectError } from "@connectrpc/connect";
 import type { Command } from "commander";
 import type { FindApi } from "../api.ts";
-import { type Format, jsonOption, print } from "../output.ts";
+import { readTextFile } from "../files.ts";
+import { wholeNumber } from "../options.ts";
+import { type Format, jsonOption, plain, print, printList, printRecord, table } from "../output.ts";
+
+interface AudienceOptions extends Format {
+  app?: string;
+  audience?: string;
+}
+
+async function audienceOf(
+  expression: string | undefined,
+  { app, audience: file }: AudienceOptions,
+): Promise<Audience> {
+  if ((expression === undefined) === (file === undefined))
+    throw new Error("give either an expression or --audience FILE");
+  const notation: Audience["notation"] =
+    file === undefined
+      ? { case: "expression", value: expression ?? "" }
+      : { case: "json", value: await readTextFile(file) };
+  return create(AudienceSchema, { notation, application: app });
+}
+
+function segmentJson(segment: Segment | undefined): JsonObject {
+  return plainJson(SegmentSchema, create(SegmentSchema, segment));
+}
 
 export function addSegmentCommands(program: Command, api: FindApi): void {
-  const segments = program.command("segments").description("audiences");
+  const segments = program.command("segments").description("audiences and saved segments");
+  const command = (usage: string, description: string): Command =>
+    segments
+      .command(usage)
+      .description(description)
+      .option("--app <code>", "within this application")
+      .addOption(jsonOption());
+  const withAudience = (usage: string, description: string): Command =>
+    command(`${usage} [expression]`, description).option(
+      "--audience <file>",
+      "audience JSON in place of an expression; needs --app",
+    );
 
-  segments
-    .command("count <expression>")
-    .description("count the installations that an expression reaches")
-    .option("--app <code>", "count only in this application")
-    .addOption(jsonOption())
+  withAudience("count", "count the installations of an audience")
     .addHelpText("after", `\nExample:\n  belfry segments count 'A("AB12C-3DE45") * T("Level", gte, 5)'`)
-    .action(async (expression: string, options: Format & { app?: string }) => {
+    .action(async (expression: string | undefined, options: AudienceOptions) => {
       const { count } = await (await api()).audiences.countAudience({
-        audience: { notation: { case: "expression", value: expression }, application: options.app },
+        audience: await audienceOf(expression, options),
       });
       print(options.json ? JSON.stringify({ count }) : String(count));
     });
+
+  withAudience("sample", "show the first installations of an audience")
+    .option("--limit <number>", "how many, up to 1000", wholeNumber(1, 1000), 20)
+    .action(async (expression: string | undefined, options: AudienceOptions & { limit: number }) => {
+      const request = { audience: await audienceOf(expression, options), pageSize: options.limit };
+      const { matches } = await (await api()).audiences.listMatches(request);
+      printList(
+        matches.map((match) => plainJson(MatchSchema, match)),
+        ["application", "hwid", "platform", "hasAddress"],
+        options,
+      );
+    });
+
+  withAudience("explain <hwid>", "tell why a device is in an audience or not").action(
+    async (hwid: string, expression: string | undefined, options: AudienceOptions) => {
+      const response = await (await api()).audiences.explainAudience({
+        audience: await audienceOf(expression, options),
+        hwid,
+      });
+      const rows = response.steps.map(({ depth, text, holds, found }) => [
+        holds ? "yes" : "no",
+        "  ".repeat(depth) + plain(text),
+        plain(found),
+      ]);
+      const forPeople = `${response.summary}\n\n${table([["HOLDS", "CONDITION", "THE DEVICE HAS"], ...rows])}`;
+      print(options.json ? JSON.stringify(plainJson(ExplainAudienceResponseSchema, response)) : forPeople);
+    },
+  );
+
+  withAudience("save <name>", "save an audience as a segment, or replace the one with that name").action(
+    async (name: string, expression: string | undefined, options: AudienceOptions) => {
+      const [saved, audience] = [(await api()).segments, await audienceOf(expression, options)];
+      const { segment } = await saved.createSegment({ name, audience }).catch((error) => {
+        if (ConnectError.from(error).code !== Code.AlreadyExists) throw error;
+        return saved.updateSegment({ reference: name, audience });
+      });
+      printRecord(segmentJson(segment), options);
+    },
+  );
+
+  command("get <segment>", "show a saved segment, by code, name or number").action(
+    async (reference: string, options: AudienceOptions) => {
+      const { segment } = await (await api()).segments.getSegment({ reference, application: options.app });
+      printRecord(segmentJson(segment), options);
+    },
+  );
+
+  command("list", "list saved segments").action(async (options: AudienceOptions) => {
+    const saved = (await api()).segments;
+    const all = await listAll(
+      (page) => saved.listSegments({ ...page, application: options.app }),
+      (page) => page.segments,
+    );
+    printList(all.map(segmentJson), ["code", "number", "name", "application", "expression"], options);
+  });
+
+  command("delete <segment>", "delete a saved segment").action(
+    async (reference: string, options: AudienceOptions) => {
+      await (await api()).segments.deleteSegment({ reference, application: options.app });
+      printRecord({ deleted: reference }, options);
+    },
+  );
 }

@@ -5,10 +5,9 @@ import {
   CredentialsSchema,
   type Environment,
 } from "@belfry/contracts/registry/v1/application";
-import { Cache, type Clock, type Reach } from "@belfry/runtime";
+import { Cache, type Clock, type Reach, withNewCode } from "@belfry/runtime";
 import { fromBinary, toBinary } from "@bufbuild/protobuf";
 import type { Collection, Db, Document, UpdateFilter } from "mongodb";
-import { withNewCode } from "./code.ts";
 import type { Sealed, Vault } from "./vault.ts";
 
 export interface ApplicationDocument {

@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { isDuplicateKey } from "@belfry/runtime";
+import { isDuplicateKey } from "./mongo.ts";
 
 /** Stores something under a new code like `AB12C-3DE45`, drawing again if the code is taken. */
 export async function withNewCode<T>(insert: (code: string) => Promise<T>): Promise<T> {

@@ -1,0 +1,68 @@
+import { checkCount, checkRequired, invalid } from "@belfry/contracts";
+import { type Comparison, type EventCondition, Operator } from "@belfry/contracts/audience/v1/expression";
+import { TagType } from "@belfry/contracts/registry/v1/tag";
+import { eventKey, MAX_EVENT_NAME_LENGTH, readTagValue } from "@belfry/devices";
+import type { Document } from "mongodb";
+import { checkComparison } from "./comparison.ts";
+import { type Spans, spansOf } from "./dates.ts";
+import { and, not, or, type Query } from "./query.ts";
+
+const { EQ, NOTEQ, LT, LTE, GT, GTE, IN, NOTIN, BETWEEN } = Operator;
+const COUNT_OPERATORS = [EQ, NOTEQ, LT, LTE, GT, GTE, BETWEEN];
+const DATE_OPERATORS = [...COUNT_OPERATORS, IN, NOTIN];
+
+/** Each date is tried on each occurrence. */
+const MAX_DATES = 400;
+
+/** Every count clause is put in terms of "at least n", which also gives 0 for an installation without the event. */
+export function compileEvent({ application, name, count, date }: EventCondition, now: number): Query {
+  const key = eventKey(application, checkRequired("the event's name", name, MAX_EVENT_NAME_LENGTH));
+  if (date) checkComparison("this is an event's date", TagType.DATE, DATE_OPERATORS, date);
+  if (date) checkCount("the list of dates", date.values, MAX_DATES);
+  const spans = date && spansOf(date, now);
+  const atLeast = (times: number): Query => times <= 0 || happened(key, spans, times);
+  return count ? compareCount(count, atLeast) : atLeast(1);
+}
+
+function compareCount(comparison: Comparison, atLeast: (times: number) => Query): Query {
+  checkComparison("this is an event's count", TagType.INTEGER, COUNT_OPERATORS, comparison);
+  const [first = 0, second = first] = comparison.values.map((value) =>
+    Number(readTagValue(TagType.INTEGER, value)),
+  );
+  if (first > second) throw invalid("the minimum of between is above its maximum");
+  switch (comparison.operator) {
+    case GTE:
+      return atLeast(first);
+    case GT:
+      return atLeast(first + 1);
+    case LTE:
+      return not(atLeast(first + 1));
+    case LT:
+      return not(atLeast(first));
+    case NOTEQ:
+      return or(not(atLeast(first)), atLeast(first + 1));
+    default:
+      return and(atLeast(first), not(atLeast(second + 1)));
+  }
+}
+
+/** The plain part can use the index and rules most devices out. Only a count within dates needs arithmetic. */
+function happened(key: string, spans: Spans | undefined, times: number): Query {
+  const ranges = spans?.spans.map(([from, to]) => ({ t: { $gte: new Date(from), $lte: new Date(to) } }));
+  const history = spans && { history: { $elemMatch: { [spans.outside ? "$nor" : "$or"]: ranges } } };
+  const plain = { events: { $elemMatch: { key, count: { $gte: times }, ...history } } };
+  return spans && times > 1 ? and(plain, { $expr: { $gte: [countWithin(key, spans), times] } }) : plain;
+}
+
+function countWithin(key: string, { spans, outside }: Spans): Document {
+  const inside = {
+    $or: spans.map(([from, to]) => ({
+      $and: [{ $gte: ["$$this.t", new Date(from)] }, { $lte: ["$$this.t", new Date(to)] }],
+    })),
+  };
+  const event = {
+    $first: { $filter: { input: "$events", cond: { $eq: ["$$this.key", { $literal: key }] } } },
+  };
+  const counted = { $cond: [inside, ...(outside ? [0, "$$this.n"] : ["$$this.n", 0])] };
+  return { $let: { vars: { event }, in: { $sum: { $map: { input: "$$event.history", in: counted } } } } };
+}

@@ -1,0 +1,65 @@
+import { didYouMean, invalid, isJsonObject, quote } from "@belfry/contracts";
+import type { JsonObject, JsonValue } from "@bufbuild/protobuf";
+
+/** The members of an object in audience JSON. One that is misspelt would be passed over, so `finish` refuses it. */
+export class Members {
+  readonly #json: JsonObject;
+  readonly #asked = new Set<string>();
+
+  constructor(json: JsonValue | undefined) {
+    if (!isJsonObject(json)) throw invalid("expected an object");
+    this.#json = json;
+  }
+
+  optional(name: string): JsonValue | undefined {
+    this.#asked.add(name);
+    return Object.hasOwn(this.#json, name) ? this.#json[name] : undefined;
+  }
+
+  /** Null, which stands for "not set", must be written out. */
+  textOrNull(name: string): string | null {
+    const value = this.optional(name);
+    if (value === undefined) throw invalid(`${name} is required`);
+    if (value !== null && typeof value === "object")
+      throw invalid(`${name} must be text, a number or a boolean`);
+    return value === null ? null : String(value);
+  }
+
+  text(name: string): string {
+    const value = this.textOrNull(name);
+    if (value === null) throw invalid(`${name} is required`);
+    return value;
+  }
+
+  number(name: string): number {
+    const text = this.text(name);
+    if (text.trim() === "" || !Number.isFinite(Number(text))) throw invalid(`${name} must be a number`);
+    return Number(text);
+  }
+
+  /** A whole number of 31 bits. */
+  count(name: string): number {
+    const value = this.number(name);
+    if (!Number.isInteger(value) || value < 0 || value >= 2 ** 31)
+      throw invalid(`${name} must be a whole number from 0 up`);
+    return value;
+  }
+
+  /** The entry of a table that a member names. */
+  choice<T>(name: string, table: Record<string, T>): T {
+    const key = this.text(name);
+    const names = Object.keys(table);
+    const known = names.find((each) => each.toLowerCase() === key.toLowerCase());
+    if (known === undefined)
+      throw invalid(
+        `unknown ${name} ${quote(key)}${didYouMean(key, names) || `; it can be ${names.join(", ")}`}`,
+      );
+    return table[known] as T;
+  }
+
+  finish<T>(result: T): T {
+    const stray = Object.keys(this.#json).find((name) => !this.#asked.has(name));
+    if (stray !== undefined) throw invalid(`unknown field ${quote(stray)}${didYouMean(stray, this.#asked)}`);
+    return result;
+  }
+}

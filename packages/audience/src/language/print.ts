@@ -1,0 +1,94 @@
+import { enumName, invalid } from "@belfry/contracts";
+import {
+  type ApplicationCondition,
+  type Comparison,
+  type Expression,
+  Operator,
+  OperatorSchema,
+} from "@belfry/contracts/audience/v1/expression";
+import { PlatformSchema } from "@belfry/contracts/common/v1/platform";
+import { QUOTES } from "../scanner.ts";
+import { operandsOf } from "../tree.ts";
+
+const SYMBOLS = { union: " + ", intersection: " * ", difference: " \\ " };
+const NEEDS_ESCAPE = new RegExp(`[\\\\${QUOTES}]`, "g");
+
+/** Writes a tree in the segmentation language, so that parsing gives the same tree. */
+export function printExpression({ node }: Expression): string {
+  switch (node.case) {
+    case "union":
+    case "intersection":
+    case "difference":
+      return node.value.operands
+        .map((operand) => (operandsOf(operand) ? `(${printExpression(operand)})` : printExpression(operand)))
+        .join(SYMBOLS[node.case]);
+    case "application":
+      return call("A", ...installations(node.value));
+    case "group":
+      return call("G", ...installations(node.value));
+    case "tag": {
+      const { application, name, comparison } = node.value;
+      return call(
+        application ? "AT" : "T",
+        ...qualified(application, name),
+        comparison && test(comparison).join(", "),
+      );
+    }
+    case "event": {
+      const { application, name, count, date } = node.value;
+      return call(
+        "Event",
+        ...qualified(application, name),
+        count && `count ${test(count).join(" ")}`,
+        date && `date ${test(date).join(" ")}`,
+      );
+    }
+    case "segment":
+      return call("Segment", ...qualified(node.value.application, node.value.reference));
+    case "near": {
+      const { latitude, longitude, radiusMeters, maxAgeMinutes } = node.value;
+      return call(
+        "Near",
+        ...[latitude, longitude, radiusMeters, maxAgeMinutes].map((number) =>
+          number === undefined ? number : value(String(number)),
+        ),
+      );
+    }
+    default:
+      throw invalid("a condition is empty");
+  }
+}
+
+function call(name: string, ...parts: (string | undefined)[]): string {
+  return `${name}(${parts.filter((part) => part !== undefined).join(", ")})`;
+}
+
+function text(content: string): string {
+  return `"${content.replace(NEEDS_ESCAPE, "\\$&")}"`;
+}
+
+function value(content: string): string {
+  return /^(-?\d+(\.\d+)?|true|false)$/.test(content) ? content : text(content);
+}
+
+function qualified(application: string, name: string): string[] {
+  return application ? [text(application), text(name)] : [text(name)];
+}
+
+function installations({ code, platforms, hasAddress }: ApplicationCondition): (string | undefined)[] {
+  const names = platforms.map((platform) => text(enumName(PlatformSchema, platform)));
+  const qualifier = hasAddress ? "[with_tokens]" : "[without_tokens]";
+  return [
+    text(code),
+    names.length > 0 ? `[${names.join(", ")}]` : undefined,
+    hasAddress === undefined ? undefined : qualifier,
+  ];
+}
+
+/** The operator, and the operands if there are any. */
+function test({ operator, values, daysAgo }: Comparison): string[] {
+  const name = `${daysAgo ? "daysago " : ""}${enumName(OperatorSchema, operator)}`;
+  const operands = values.map(value).join(", ");
+  const isList = values.length > 1 || operator === Operator.IN || operator === Operator.NOTIN;
+  return values.length === 0 ? [name] : [name, isList ? `[${operands}]` : operands];
+}

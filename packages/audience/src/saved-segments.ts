@@ -1,0 +1,76 @@
+import { invalid, isRefusal, quote } from "@belfry/contracts";
+import type { Expression, SegmentCondition } from "@belfry/contracts/audience/v1/expression";
+import { errorAt } from "./errors.ts";
+import { MAX_CONDITIONS } from "./limits.ts";
+import { condition, conditionsOf, join, rewrite, tooManyConditions } from "./tree.ts";
+
+export interface SegmentName {
+  code: string;
+  name: string;
+}
+
+export interface SavedSegment extends SegmentName {
+  /** "" if it belongs to none. */
+  application: string;
+  /** As `pinned` below. */
+  tree: Expression;
+}
+
+/** Finds a segment or refuses. A reference inside a saved segment is a code that was checked when it was saved. */
+export type FindSegment = (reference: SegmentCondition, isNested: boolean) => Promise<SavedSegment>;
+
+const MAX_SEGMENT_DEPTH = 20;
+
+/**
+ * Looks up the saved segments in a tree. `inlined` has their conditions in their place. `pinned` still refers to
+ * them, but by code, so that a later segment with the same name cannot change its meaning.
+ * `becoming` is the segment that the tree is to define, so that a cycle through it shows before it is saved.
+ */
+export async function expandSegments(
+  tree: Expression,
+  find: FindSegment,
+  becoming?: SegmentName,
+): Promise<{ inlined: Expression; pinned: Expression }> {
+  const codes = new Map<Expression, string>();
+  let conditions = 0;
+
+  async function inline(outer: Expression, path: SegmentName[]): Promise<Expression> {
+    const replacements = new Map<Expression, Expression>();
+    for (const each of conditionsOf(outer)) {
+      // Counted on the way, since segments that use each other twice over grow exponentially.
+      if (++conditions > MAX_CONDITIONS) throw tooManyConditions();
+      if (each.node.case !== "segment") continue;
+      const segment = await find(each.node.value, outer !== tree).catch((error) => {
+        throw isRefusal(error) && each.position ? errorAt(each.position, error.message) : error;
+      });
+      const trail = [...path, segment];
+      if (path.some(({ code }) => code === segment.code)) {
+        throw invalid(
+          `segments cannot use each other in a cycle: ${trail.map(({ name }) => quote(name)).join(" uses ")}`,
+        );
+      }
+      if (trail.length > MAX_SEGMENT_DEPTH)
+        throw invalid(`segments use each other more than ${MAX_SEGMENT_DEPTH} deep`);
+      codes.set(each, segment.code);
+      replacements.set(each, confined(await inline(segment.tree, trail), segment.application));
+    }
+    return rewrite(outer, (each) => replacements.get(each) ?? each);
+  }
+
+  const inlined = await inline(tree, becoming ? [becoming] : []);
+  // Places in this text would mislead in the errors of an expression that uses it.
+  const pinned = rewrite(tree, (each) =>
+    condition(codes.has(each) ? { case: "segment", value: { reference: codes.get(each) } } : each.node),
+  );
+  return { inlined, pinned };
+}
+
+/** The codes of the segments that a pinned tree uses itself. */
+export function segmentsUsedBy(pinned: Expression): string[] {
+  return conditionsOf(pinned).flatMap(({ node }) => (node.case === "segment" ? node.value.reference : []));
+}
+
+function confined(tree: Expression, application: string): Expression {
+  if (application === "") return tree;
+  return join("intersection", [condition({ case: "application", value: { code: application } }), tree]);
+}

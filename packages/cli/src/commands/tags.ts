@@ -1,0 +1,51 @@
+import { enumNames, listAll, parseEnum, plainJson } from "@belfry/contracts";
+import { TagSchema, TagScopeSchema, TagTypeSchema } from "@belfry/contracts/registry/v1/tag";
+import { create } from "@bufbuild/protobuf";
+import { type Command, Option } from "commander";
+import type { FindApi } from "../api.ts";
+import { type Format, jsonOption, printList, printRecord } from "../output.ts";
+
+export function addTagCommands(program: Command, api: FindApi): void {
+  const tags = program.command("tags").description("tag definitions");
+
+  tags
+    .command("create <name>")
+    .description("define a tag before devices set it")
+    .addOption(new Option("--type <type>").choices(enumNames(TagTypeSchema)).makeOptionMandatory())
+    .addOption(
+      new Option("--scope <scope>", "who shares one value")
+        .choices(enumNames(TagScopeSchema))
+        .default("shared"),
+    )
+    .addOption(jsonOption())
+    .action(async (name: string, options: Format & { type: string; scope: string }) => {
+      const [type, scope] = [
+        parseEnum(TagTypeSchema, options.type),
+        parseEnum(TagScopeSchema, options.scope),
+      ];
+      const { tag } = await (await api()).tags.createTag({ name, type, scope });
+      printRecord(plainJson(TagSchema, create(TagSchema, tag)), options);
+    });
+
+  tags
+    .command("list")
+    .description("list all tags")
+    .addOption(jsonOption())
+    .action(async (options: Format) => {
+      const all = await listAll((await api()).tags.listTags, (page) => page.tags);
+      printList(
+        all.map((tag) => plainJson(TagSchema, tag)),
+        ["name", "type", "scope", "builtIn"],
+        options,
+      );
+    });
+
+  tags
+    .command("delete <name>")
+    .description("delete a tag and erase its values from every device")
+    .addOption(jsonOption())
+    .action(async (name: string, options: Format) => {
+      await (await api()).tags.deleteTag({ name }, { timeoutMs: 3_600_000 });
+      printRecord({ deleted: name }, options);
+    });
+}

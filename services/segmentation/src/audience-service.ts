@@ -1,0 +1,75 @@
+import { checkRequired, invalid, pageSizeOf } from "@belfry/contracts";
+import { Role } from "@belfry/contracts/auth/v1/access";
+import {
+  type Audience,
+  type AudienceService,
+  type Match,
+  MatchSchema,
+} from "@belfry/contracts/segmentation/v1/segmentation";
+import type { DeviceDocument } from "@belfry/devices";
+import { Caller, type Clock, type Context, type Handlers } from "@belfry/runtime";
+import { create } from "@bufbuild/protobuf";
+import { timestampMs } from "@bufbuild/protobuf/wkt";
+import type { Collection } from "mongodb";
+import { explain } from "./explain.ts";
+import { Matcher, type Search } from "./matcher.ts";
+import { Planner } from "./planner.ts";
+import { refreshRecipients } from "./recipient.ts";
+import type { Resolver } from "./resolver.ts";
+
+const MAX_RECIPIENTS_PER_PAGE = 5000;
+
+export function audienceHandlers(
+  clock: Clock,
+  devices: Collection<DeviceDocument>,
+  resolver: Resolver,
+): Handlers<typeof AudienceService> {
+  const matcher = new Matcher(devices, new Planner(clock, devices));
+
+  async function searchFor(audience: Audience | undefined, { caller, timeoutMs }: Context): Promise<Search> {
+    const { selection } = await resolver.resolve(audience, caller);
+    return { selection, now: clock.now(), maxTimeMS: timeoutMs };
+  }
+
+  return {
+    countAudience: async ({ audience }, context) => ({
+      count: await matcher.count(await searchFor(audience, context)),
+    }),
+
+    async listMatches(request, context) {
+      const search = await searchFor(request.audience, context);
+      const size = pageSizeOf(request);
+      const matches: Match[] = [];
+      let nextPageToken = request.pageToken;
+      do {
+        const { application, platform, ...page } = await matcher.page(
+          search,
+          size - matches.length,
+          nextPageToken,
+        );
+        for (const { hwid, address } of page.recipients) {
+          matches.push(create(MatchSchema, { application, platform, hwid, hasAddress: address !== "" }));
+        }
+        nextPageToken = page.nextPageToken;
+      } while (nextPageToken !== "" && matches.length < size);
+      return { matches, nextPageToken };
+    },
+
+    explainAudience: async ({ audience, hwid }, context) =>
+      explain(devices, await searchFor(audience, context), checkRequired("hwid", hwid, 256), context.caller),
+
+    async resolveAudience({ audience, reach = Caller.anonymous.reach, valueNames }) {
+      const { selection } = await resolver.resolve(audience, new Caller(Role.SENDER, reach), { valueNames });
+      return { selection };
+    },
+
+    async listRecipients({ selection, referenceTime, pageSize, pageToken }, { timeoutMs }) {
+      if (!selection || !referenceTime || pageSize === 0)
+        throw invalid("selection, reference_time and page_size are required");
+      const search = { selection, now: timestampMs(referenceTime), maxTimeMS: timeoutMs };
+      return matcher.page(search, Math.min(pageSize, MAX_RECIPIENTS_PER_PAGE), pageToken);
+    },
+
+    refreshRecipients: async (request) => ({ recipients: await refreshRecipients(devices, request) }),
+  };
+}

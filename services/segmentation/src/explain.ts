@@ -1,0 +1,119 @@
+import { compileSelection, conditionFilters, operandsOf, printExpression } from "@belfry/audience";
+import { enumName, notFound } from "@belfry/contracts";
+import type { Expression } from "@belfry/contracts/audience/v1/expression";
+import { PlatformSchema } from "@belfry/contracts/common/v1/platform";
+import { TagScope } from "@belfry/contracts/registry/v1/tag";
+import {
+  type ExplainAudienceResponse,
+  ExplainAudienceResponseSchema,
+  type Selection,
+  type Step,
+  StepSchema,
+} from "@belfry/contracts/segmentation/v1/segmentation";
+import { type DeviceDocument, eventKey, getTag, installationOf } from "@belfry/devices";
+import type { Caller } from "@belfry/runtime";
+import { create } from "@bufbuild/protobuf";
+import type { Collection, Document } from "mongodb";
+import type { Search } from "./matcher.ts";
+
+const OPERATIONS = {
+  union: { text: "any of", holds: (parts: boolean[]): boolean => parts.includes(true) },
+  intersection: { text: "all of", holds: (parts: boolean[]): boolean => !parts.includes(false) },
+  difference: {
+    text: "the first but no other of",
+    holds: (parts: boolean[]): boolean => parts.lastIndexOf(true) === 0,
+  },
+};
+
+/** Tries each condition on one device, with the very filters that a count or a send uses. */
+export async function explain(
+  devices: Collection<DeviceDocument>,
+  { selection, now }: Search,
+  hwid: string,
+  caller: Caller,
+): Promise<ExplainAudienceResponse> {
+  const stored = await devices.findOne({ hwid });
+  const installations = stored?.installations.filter(({ application }) => caller.reaches(application)) ?? [];
+  if (stored === null || installations.length === 0 || selection.tree === undefined)
+    throw notFound("device", hwid);
+  const device = { ...stored, installations };
+  const passes = async (filter: Document | undefined): Promise<boolean> =>
+    filter !== undefined &&
+    (await devices.countDocuments({ $and: [{ _id: device._id }, filter] }, { hint: "_id_" })) > 0;
+  const filterOf = conditionFilters(selection, now);
+
+  async function stepsOf(expression: Expression, depth: number): Promise<Step[]> {
+    const operands = operandsOf(expression);
+    if (operands === undefined) {
+      const [text, found] = [printExpression(expression), foundFor(expression, device, selection)];
+      return [create(StepSchema, { depth, text, found, holds: await passes(filterOf(expression)) })];
+    }
+    const inner: Step[][] = [];
+    for (const operand of operands) inner.push(await stepsOf(operand, depth + 1));
+    const { text, holds } = OPERATIONS[expression.node.case as keyof typeof OPERATIONS];
+    return [
+      create(StepSchema, { depth, text, holds: holds(inner.map(([top]) => top?.holds ?? false)) }),
+      ...inner.flat(),
+    ];
+  }
+
+  const steps = await stepsOf(selection.tree, 0);
+  const applications: string[] = [];
+  for (const code of selection.applications.filter((each) => installationOf(device, each))) {
+    if (await passes(compileSelection(selection, code, now))) applications.push(code);
+  }
+  return create(ExplainAudienceResponseSchema, {
+    applications,
+    steps,
+    summary: summarize(device, selection, applications, steps),
+  });
+}
+
+function summarize(
+  device: DeviceDocument,
+  { platforms, limit }: Selection,
+  applications: string[],
+  [whole]: Step[],
+): string {
+  if (applications.length > 0) {
+    const unreachable = applications.filter((code) => !installationOf(device, code)?.address);
+    const subset = limit === undefined ? "" : `, if it is among the first ${limit}`;
+    return `In, for ${applications.join(", ")}${subset}.${unreachable.length > 0 ? ` It has no address in ${unreachable.join(", ")}.` : ""}`;
+  }
+  if (!whole?.holds) return "Out: the expression does not hold for the device.";
+  if (platforms.length > 0 && !platforms.includes(device.platform))
+    return "Out: the device's platform was not asked for.";
+  return "Out: the expression holds, but picks no installation in the applications that were asked for.";
+}
+
+/** What the device has. `device` holds only the installations that the caller may see. */
+function foundFor({ node }: Expression, device: DeviceDocument, selection: Selection): string {
+  switch (node.case) {
+    case "application": {
+      const installation = installationOf(device, node.value.code);
+      const address = installation?.address ? "with an address" : "without an address";
+      return installation ? `${enumName(PlatformSchema, device.platform)}, ${address}` : "";
+    }
+    case "tag": {
+      const tag = selection.tags.find(({ name }) => name === node.value.name);
+      const code = node.value.application || selection.requestApplication;
+      const own = device.installations.filter(({ application }) => code === "" || application === code);
+      const values = (tag?.scope === TagScope.SHARED ? [device] : own).map((bag) => tag && getTag(bag, tag));
+      return values
+        .map((value) => (value === undefined ? "not set" : JSON.stringify(value).slice(0, 200)))
+        .join(", ");
+    }
+    case "event": {
+      const { application, name } = node.value;
+      if (!installationOf(device, application)) return "";
+      const event = device.events?.find(({ key }) => key === eventKey(application, name));
+      return event ? `${event.count} in all, the last at ${event.history.at(-1)?.t.toISOString()}` : "never";
+    }
+    case "near":
+      return device.location
+        ? `${device.location.point.toReversed().join(", ")} at ${device.location.time.toISOString()}`
+        : "no location";
+    default:
+      return "";
+  }
+}

@@ -1,0 +1,129 @@
+import { compileSelection } from "@belfry/audience";
+import { invalid } from "@belfry/contracts";
+import type { Platform } from "@belfry/contracts/common/v1/platform";
+import {
+  type ListRecipientsResponse,
+  ListRecipientsResponseSchema,
+  type Selection,
+} from "@belfry/contracts/segmentation/v1/segmentation";
+import { type DeviceDocument, PAGING_INDEX } from "@belfry/devices";
+import { create } from "@bufbuild/protobuf";
+import { type Collection, type Document, ObjectId } from "mongodb";
+import type { Planner } from "./planner.ts";
+import { MAX_PAGE_BYTES, projectionFor, recipientOf } from "./recipient.ts";
+
+/** A selection at an instant, and how long MongoDB may work on it. */
+export interface Search {
+  selection: Selection;
+  now: number;
+  maxTimeMS: number | undefined;
+}
+
+/** Where a page starts, in the order application, platform, device id. */
+interface Cursor {
+  application: string;
+  platform: Platform;
+  id: ObjectId;
+  /** The recipients on earlier pages. */
+  taken: number;
+  /** Whether this application's candidates were found to be many, which need not be found out again. */
+  many: boolean;
+}
+
+/** Counts and pages the installations of a selection. MongoDB filters; no more than a page is held here. */
+export class Matcher {
+  constructor(
+    private readonly devices: Collection<DeviceDocument>,
+    private readonly planner: Planner,
+  ) {}
+
+  async count({ selection, now, maxTimeMS }: Search): Promise<number> {
+    let count = 0;
+    for (const application of selection.applications) {
+      const filter = compileSelection(selection, application, now);
+      const limit = selection.limit === undefined ? undefined : selection.limit - count;
+      if (filter === undefined || limit === 0) continue;
+      count += await this.devices.countDocuments(filter, {
+        hint: await this.planner.hintForCount(filter),
+        limit,
+        maxTimeMS,
+      });
+    }
+    return count;
+  }
+
+  /** The page that starts at a token. Each token names the next recipient, so only the last page lacks one. */
+  async page(search: Search, pageSize: number, pageToken: string): Promise<ListRecipientsResponse> {
+    const { selection, now, maxTimeMS } = search;
+    const start = pageToken === "" ? undefined : parseCursor(pageToken);
+    const left = (selection.limit ?? Number.POSITIVE_INFINITY) - (start?.taken ?? 0);
+    const page = create(ListRecipientsResponseSchema);
+    let bytes = 0;
+
+    for (const application of selection.applications.filter((code) => !start || code >= start.application)) {
+      const filter = compileSelection(selection, application, now);
+      if (filter === undefined) continue;
+      const from = application === start?.application ? start : undefined;
+      const candidates = from?.many ? undefined : await this.planner.fewCandidates(filter, maxTimeMS);
+      const projection = projectionFor(application, selection.valueTags);
+
+      for (const range of from ? rangesFrom(from) : [{}]) {
+        const found = await this.devices
+          .find(
+            { $and: [filter, range, candidates ? { _id: { $in: candidates } } : {}] },
+            { projection, maxTimeMS },
+          )
+          .hint(candidates ? "_id_" : PAGING_INDEX)
+          .sort({ platform: 1, _id: 1 })
+          .limit(page.recipients.length === 0 ? pageSize + 1 : pageSize + 1 - page.recipients.length)
+          .batchSize(pageSize + 1)
+          .toArray();
+
+        for (const device of found) {
+          const { platform, _id } = device;
+          const { length } = page.recipients;
+          if (length >= left) return page;
+          if (length === 0) Object.assign(page, { application, platform });
+          if (
+            application !== page.application ||
+            platform !== page.platform ||
+            length === pageSize ||
+            bytes > MAX_PAGE_BYTES
+          ) {
+            page.nextPageToken = [
+              application,
+              platform,
+              _id,
+              (start?.taken ?? 0) + length,
+              candidates ? "few" : "many",
+            ].join("/");
+            return page;
+          }
+          const { recipient, size } = recipientOf(device, selection.valueTags);
+          page.recipients.push(recipient);
+          bytes += size;
+        }
+      }
+    }
+    return page;
+  }
+}
+
+function parseCursor(token: string): Cursor {
+  const [, application, platform, id, taken, plan] =
+    /^([\w-]+)\/(\d{1,9})\/([\da-f]{24})\/(\d{1,15})\/(few|many)$/.exec(token) ?? [];
+  if (application === undefined || id === undefined)
+    throw invalid("page_token is not one that was handed out");
+  return {
+    application,
+    platform: Number(platform),
+    id: new ObjectId(id),
+    taken: Number(taken),
+    many: plan === "many",
+  };
+}
+
+/** Two ranges and not one `$or`, so that each is a plain stretch of the index. */
+function rangesFrom({ platform, id }: Cursor): Document[] {
+  return [{ platform, _id: { $gte: id } }, { platform: { $gt: platform } }];
+}

@@ -1,0 +1,92 @@
+import {
+  type Catalogue,
+  expandSegments,
+  needsOf,
+  type ParsedAudience,
+  parseAudience,
+  resolveAudience,
+  type SavedSegment,
+  tagsNamed,
+} from "@belfry/audience";
+import { invalid, listAll } from "@belfry/contracts";
+import type { Expression, SegmentCondition } from "@belfry/contracts/audience/v1/expression";
+import type { ApplicationService } from "@belfry/contracts/registry/v1/application";
+import type { GroupService } from "@belfry/contracts/registry/v1/group";
+import type { Tag, TagService } from "@belfry/contracts/registry/v1/tag";
+import type { Audience, Selection } from "@belfry/contracts/segmentation/v1/segmentation";
+import type { Caller, Client, Clock } from "@belfry/runtime";
+import { type Segments, savedSegmentOf } from "./segments/store.ts";
+
+export interface Registry {
+  applications: Client<typeof ApplicationService>;
+  groups: Client<typeof GroupService>;
+  tags: Client<typeof TagService>;
+}
+
+export interface Resolved {
+  parsed: ParsedAudience;
+  /** The tree as it is saved; see `expandSegments`. */
+  pinned: Expression;
+  selection: Selection;
+}
+
+/** Looks up what an audience names. It reads afresh each time, so that a name can be used as soon as it exists. */
+export class Resolver {
+  constructor(
+    private readonly clock: Clock,
+    private readonly registry: Registry,
+    private readonly segments: Segments,
+  ) {}
+
+  async resolve(
+    audience: Audience | undefined,
+    author: Caller,
+    { valueNames = [], becoming }: { valueNames?: string[]; becoming?: SavedSegment } = {},
+  ): Promise<Resolved> {
+    if (audience === undefined) throw invalid("audience is required");
+    const application = audience.application && author.require(audience.application);
+    const parsed = parseAudience({ ...audience, application });
+
+    const find = async (named: SegmentCondition, isNested: boolean): Promise<SavedSegment> => {
+      const where = named.application ? author.require(named.application) : application;
+      return savedSegmentOf(
+        await (isNested
+          ? this.segments.get(named.reference)
+          : this.segments.find(named.reference, where, author)),
+      );
+    };
+    const { inlined, pinned } = await expandSegments(parsed.tree, find, becoming);
+
+    const resolveIn = (catalogue: Catalogue): Resolved => {
+      const selection = resolveAudience(
+        { ...parsed, tree: inlined },
+        catalogue,
+        (code) => author.reaches(code),
+        this.clock.now(),
+      );
+      return { parsed, pinned, selection: { ...selection, valueTags: tagsNamed(catalogue, valueNames) } };
+    };
+    const needs = needsOf(inlined);
+    const names = [...needs.tagNames, ...valueNames];
+    const [applications, groups, tags] = await Promise.all([
+      listAll(this.registry.applications.listApplications, (page) =>
+        page.applications.map(({ code }) => code),
+      ),
+      needs.groups ? listAll(this.registry.groups.listGroups, (page) => page.groups) : [],
+      names.length > 0 ? this.#tags(names) : [],
+    ]);
+    try {
+      return resolveIn({ applications, groups, tags });
+    } catch {
+      // Only an error needs all the tags, to suggest the nearest.
+      return resolveIn({ applications, groups, tags: await this.#tags([]) });
+    }
+  }
+
+  #tags(names: string[]): Promise<Tag[]> {
+    return listAll(
+      (page) => this.registry.tags.listTags({ ...page, names }),
+      (page) => page.tags,
+    );
+  }
+}

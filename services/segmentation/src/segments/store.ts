@@ -1,0 +1,128 @@
+import type { SavedSegment } from "@belfry/audience";
+import { BelfryError, Code, checkRequired, didYouMean, invalid, nameKey, quote } from "@belfry/contracts";
+import { ExpressionSchema } from "@belfry/contracts/audience/v1/expression";
+import { type Caller, isDuplicateKey, withNewCode } from "@belfry/runtime";
+import { fromBinary } from "@bufbuild/protobuf";
+import type { Binary, Collection, Db, Filter } from "mongodb";
+
+export interface SegmentDocument extends Definition {
+  /** The segment's code. */
+  _id: string;
+  number: number;
+  name: string;
+  /** The name as it is looked up. */
+  key: string;
+  /** "" if it belongs to none. */
+  application: string;
+}
+
+export interface Definition {
+  /** For people. It is `tree` that counts. */
+  expression: string;
+  /** `belfry.audience.v1.Expression`, with other segments named by code. */
+  tree: Binary;
+  /** Their codes. */
+  uses: string[];
+  updateTime: Date;
+}
+
+export const MAX_NAME_LENGTH = 256;
+const MAX_SUGGESTIONS = 5000;
+
+export function savedSegmentOf({ _id, name, application, tree }: SegmentDocument): SavedSegment {
+  return { code: _id, name, application, tree: fromBinary(ExpressionSchema, tree.value()) };
+}
+
+/** The segments that a caller may use, in one application if that is not "". */
+function usableBy({ reach }: Caller, application: string): Filter<SegmentDocument> {
+  if (application !== "") return { application: { $in: ["", application] } };
+  return reach.allApplications ? {} : { application: { $in: ["", ...reach.applications] } };
+}
+
+export class Segments {
+  private constructor(
+    private readonly collection: Collection<SegmentDocument>,
+    private readonly counters: Collection<{ _id: string; last: number }>,
+  ) {}
+
+  static async open(db: Db): Promise<Segments> {
+    const collection = db.collection<SegmentDocument>("segments");
+    await collection.createIndexes([
+      { name: "name", key: { key: 1, application: 1 }, unique: true },
+      { name: "number", key: { number: 1 } },
+    ]);
+    return new Segments(collection, db.collection("segment_numbers"));
+  }
+
+  async create(name: string, application: string, definition: Definition): Promise<SegmentDocument> {
+    // From a counter, so that the number of a deleted segment never comes to mean another.
+    const counter = await this.counters.findOneAndUpdate(
+      { _id: "last" },
+      { $inc: { last: 1 } },
+      { upsert: true, returnDocument: "after" },
+    );
+    const key = nameKey(name);
+    return withNewCode(async (_id) => {
+      const segment = { _id, number: counter?.last ?? 0, name: name.trim(), key, application, ...definition };
+      await this.collection.insertOne(segment).catch(async (error) => {
+        if (!isDuplicateKey(error) || (await this.collection.countDocuments({ key, application })) === 0)
+          throw error;
+        throw new BelfryError(Code.AlreadyExists, `a segment named ${quote(name)} exists already`);
+      });
+      return segment;
+    });
+  }
+
+  async get(code: string): Promise<SegmentDocument> {
+    const segment = await this.collection.findOne({ _id: code });
+    if (segment === null) throw invalid(`the segment ${code}, which another one uses, has been deleted`);
+    return segment;
+  }
+
+  /** By code; else by name, the application's own before one of none; else by number. */
+  async find(reference: string, application: string, caller: Caller): Promise<SegmentDocument> {
+    const key = nameKey(checkRequired("the segment's code or name", reference, MAX_NAME_LENGTH));
+    const usable = usableBy(caller, application);
+    const byCode = await this.collection.findOne({ _id: key.toUpperCase(), ...usableBy(caller, "") });
+    if (byCode !== null) return byCode;
+
+    const named = await this.collection.find({ key, ...usable }).toArray();
+    const best =
+      named.find((each) => each.application === application) ?? (named.length === 1 ? named[0] : undefined);
+    if (best !== undefined) return best;
+    if (named.length > 1)
+      throw invalid(`several applications have a segment ${quote(reference)}; name the application`);
+
+    const numbered = /^\d{1,9}$/.test(key)
+      ? await this.collection.findOne({ number: Number(key), ...usable })
+      : null;
+    if (numbered !== null) return numbered;
+    const known = await this.collection
+      .find(usable, { projection: { name: 1 }, limit: MAX_SUGGESTIONS })
+      .toArray();
+    throw new BelfryError(
+      Code.NotFound,
+      `unknown segment ${quote(reference)}${didYouMean(
+        reference,
+        known.map(({ name }) => name),
+      )}`,
+    );
+  }
+
+  list(application: string, caller: Caller, after: string, limit: number): Promise<SegmentDocument[]> {
+    return this.collection
+      .find({ _id: { $gt: after }, ...usableBy(caller, application) }, { sort: { _id: 1 }, limit })
+      .toArray();
+  }
+
+  async redefine(code: string, definition: Definition): Promise<void> {
+    await this.collection.updateOne({ _id: code }, { $set: definition });
+  }
+
+  async delete({ _id, name }: SegmentDocument): Promise<void> {
+    const user = await this.collection.findOne({ uses: _id });
+    if (user !== null)
+      throw new BelfryError(Code.FailedPrecondition, `${quote(name)} is used by the segment ${user._id}`);
+    await this.collection.deleteOne({ _id });
+  }
+}

@@ -1,0 +1,53 @@
+import { readFileSync } from "node:fs";
+import { cpus } from "node:os";
+import type { Platform } from "../support/platform.ts";
+
+export async function seconds(work: () => Promise<unknown>) {
+  const start = performance.now();
+  await work();
+  return (performance.now() - start) / 1000;
+}
+
+export function median(values: number[]) {
+  return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
+}
+
+/** Runs contenders in turn, so that a slow spell of the machine meets them all, and gives each one's median seconds. */
+export async function alternate(rounds: number, ...contenders: (() => Promise<unknown>)[]) {
+  const times = contenders.map((): number[] => []);
+  for (let round = 0; round < rounds; round++) {
+    for (const [index, contender] of contenders.entries()) times[index].push(await seconds(contender));
+  }
+  return times.map(median);
+}
+
+/** Runs `count` jobs, `width` at a time. */
+export async function inParallel(count: number, width: number, job: (index: number) => Promise<unknown>) {
+  let next = 0;
+  const worker = async () => {
+    while (next < count) await job(next++);
+  };
+  await Promise.all(Array.from({ length: width }, worker));
+}
+
+/** The service whose resident memory has been highest, as Linux counts it. */
+export function peakMemory(platform: Platform) {
+  const peaks = Object.entries(platform.pids()).map(([name, pid]) => ({
+    name,
+    megabytes: Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1]) / 1024,
+  }));
+  return peaks.toSorted((a, b) => b.megabytes - a.megabytes)[0];
+}
+
+export const perSecond = (count: number, time: number) =>
+  `${Math.round(count / time).toLocaleString("en")}/s`;
+export const milliseconds = (time: number) => `${Math.round(time * 1000).toLocaleString("en")} ms`;
+
+export function printTable(title: string, rows: (string | number)[][]) {
+  const lines = [["Measure", "Belfry", "Baseline", "Ratio", "Target"], Array(5).fill("---"), ...rows];
+  const cell = (value: string | number) => (typeof value === "number" ? value.toFixed(2) : value);
+  const machine = `${cpus().length} cores (${cpus()[0].model}), Node ${process.versions.node}`;
+  console.log(
+    `\n${title}, on ${machine}\n\n${lines.map((row) => `| ${row.map(cell).join(" | ")} |`).join("\n")}\n`,
+  );
+}

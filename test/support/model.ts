@@ -1,0 +1,145 @@
+// The meaning of an audience, written down plainly and apart from the compiler: values are compared in
+// JavaScript, and the expression really is multiplied out into branches.
+const DAY = 86_400_000;
+
+export interface ModelDevice {
+  hwid: string;
+  platform: "windows" | "ios";
+  shared: Record<string, unknown>;
+  installations: Record<string, { hasAddress: boolean; own: Record<string, unknown>; purchases: number[] }>;
+}
+
+export type Test = { operator: string; values: (string | number | boolean)[]; daysAgo?: boolean };
+
+export type Model =
+  | { kind: "+" | "*" | "\\"; left: Model; right: Model }
+  | { kind: "A" | "G"; code: string; members: string[]; platform?: string; hasAddress?: boolean }
+  | { kind: "T"; application?: string; name: string; type: string; isOwn: boolean; test: Test }
+  | { kind: "Event"; application: string; count?: Test; date?: Test };
+
+export function write(model: Model): string {
+  const test = ({ operator, values, daysAgo }: Test, gap: string) =>
+    `${daysAgo ? "daysago " : ""}${operator}${values.length > 0 ? gap + JSON.stringify(values) : ""}`;
+  switch (model.kind) {
+    case "A":
+    case "G": {
+      const tokens =
+        model.hasAddress === undefined ? "" : `, [${model.hasAddress ? "with" : "without"}_tokens]`;
+      return `${model.kind}("${model.code}"${model.platform ? `, ["${model.platform}"]` : ""}${tokens})`;
+    }
+    case "T":
+      return `${model.application ? `AT("${model.application}", ` : "T("}"${model.name}", ${test(model.test, ", ")})`;
+    case "Event":
+      return `Event("${model.application}", "Purchase"${model.count ? `, count ${test(model.count, " ")}` : ""}${model.date ? `, date ${test(model.date, " ")}` : ""})`;
+    default:
+      return `(${write(model.left)} ${model.kind} ${write(model.right)})`;
+  }
+}
+
+/** Negative, zero or positive as a stored value is below, at or above an operand. */
+function compare(type: string, value, operand, { daysAgo }: Test, now: number) {
+  const parts = (version) => [...String(version).split("."), 0, 0, 0].slice(0, 4).map(Number);
+  if (type === "version")
+    return (
+      parts(value)
+        .map((part, index) => part - parts(operand)[index])
+        .find(Boolean) ?? 0
+    );
+  if (type === "date") {
+    const [time, day] = [Number(new Date(value)), Math.floor(Number(new Date(value)) / DAY)];
+    if (daysAgo) return Math.floor(now / DAY) - day - operand;
+    return operand.length === 10 ? day - Date.parse(operand) / DAY : time - Date.parse(operand);
+  }
+  if (type === "string" || type === "list")
+    return String(value).toLowerCase() === String(operand).toLowerCase() ? 0 : 1;
+  return Number(value) - Number(operand);
+}
+
+function passes(type: string, value, test: Test, now: number): boolean {
+  const items = [value ?? []].flat();
+  const { operator, values } = test;
+  if (items.length === 0 || operator === "notset") return items.length === 0 && operator === "notset";
+  const [first, second] = values.map((operand) => compare(type, items[0], operand, test, now));
+  const among = items.some((item) => values.some((operand) => compare(type, item, operand, test, now) === 0));
+  if (operator === "match") return new Date(value).toISOString().slice(5, 10) === values[0];
+  if (operator === "like") {
+    const pattern = String(values[0]).replaceAll(".", "\\.").replaceAll("?", ".").replaceAll("*", ".*");
+    return items.some((item) => new RegExp(`^${pattern}$`, "iu").test(item));
+  }
+  const answers = { eq: among, in: among, noteq: !among, notin: !among, any: true };
+  return {
+    ...answers,
+    lt: first < 0,
+    lte: first <= 0,
+    gt: first > 0,
+    gte: first >= 0,
+    between: first >= 0 && second <= 0,
+  }[operator];
+}
+
+/** A branch that holds, with the applications that its `A` and `G` matched, and those that its `AT` and `Event` name. */
+type Branch = { matched: string[]; named: string[] };
+
+function branches(model: Model, device: ModelDevice, request: string | undefined, now: number): Branch[] {
+  const { installations } = device;
+  const holds = (condition, branch: Partial<Branch> = {}) =>
+    condition ? [{ matched: [], named: [], ...branch }] : [];
+  switch (model.kind) {
+    case "A":
+    case "G": {
+      const matched = model.members.filter(
+        (code) =>
+          installations[code] &&
+          (model.platform ?? device.platform) === device.platform &&
+          model.hasAddress !== !installations[code].hasAddress,
+      );
+      return holds(matched.length > 0, { matched });
+    }
+    case "T": {
+      if (model.application && !installations[model.application]) return [];
+      const from = model.application ?? request;
+      const own = Object.entries(installations).flatMap(([code, { own }]) =>
+        from === undefined || code === from ? [own] : [],
+      );
+      const named = model.application ? [model.application] : [];
+      return holds(
+        (model.isOwn ? own : [device.shared]).some((tags) =>
+          passes(model.type, tags[model.name], model.test, now),
+        ),
+        { named },
+      );
+    }
+    case "Event": {
+      const times = installations[model.application]?.purchases.filter(
+        (time) => !model.date || passes("date", time, model.date, now),
+      );
+      const count = model.count ?? { operator: "gte", values: [1] };
+      return holds(times && passes("integer", times.length, count, now), { named: [model.application] });
+    }
+    default: {
+      const [left, right] = [model.left, model.right].map((side) => branches(side, device, request, now));
+      if (model.kind === "+") return [...left, ...right];
+      if (model.kind === "\\") return right.length > 0 ? [] : left;
+      return left.flatMap((a) =>
+        right.map((b) => ({ matched: [...a.matched, ...b.matched], named: [...a.named, ...b.named] })),
+      );
+    }
+  }
+}
+
+/** Each installation that receives the message, as `<application> <hwid>`. */
+export function recipients(
+  model: Model,
+  devices: ModelDevice[],
+  request: string | undefined,
+  now: number,
+): string[] {
+  return devices.flatMap((device) => {
+    const chosen = branches(model, device, request, now).flatMap(({ matched, named }) =>
+      [matched, named, Object.keys(device.installations)].find(({ length }) => length > 0),
+    );
+    return [...new Set(chosen)]
+      .filter((code) => (request ?? code) === code)
+      .map((code) => `${code} ${device.hwid}`);
+  });
+}
