@@ -12,6 +12,7 @@ import { readValue } from "./values.ts";
 const MAX_ROWS = 1000;
 /** In characters. With one more row of any size, a chunk stays within the limit on a request. */
 const FULL_LENGTH = 1_000_000;
+const TOTAL = /^((grand |sub)?totals?|sum|summe|gesamt|ergebnis|итого):?$/i;
 
 /** Some rows, ready for `ImportDevices`. */
 export interface Chunk {
@@ -69,6 +70,7 @@ function converter(columns: PlannedColumn[]): Convert {
     placeByHeading.set(heading, place);
     return place;
   }
+  const [hwidPlace, platformPlace] = [placeOf("hwid"), placeOf("platform")];
   let known: string[] = [];
   let places: number[] = [];
 
@@ -88,7 +90,11 @@ function converter(columns: PlannedColumn[]): Convert {
         problems.push({ line, column: column.name, reason: error.message });
       }
     }
-    return values;
+    if (typed || values[platformPlace] || !TOTAL.test(String(values[hwidPlace]))) return values;
+    return void problems.push({
+      line,
+      reason: "it looks like a total; if it is a device, give its platform",
+    });
   };
 }
 

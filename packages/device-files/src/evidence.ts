@@ -16,7 +16,8 @@ const INFERRED = [TagType.BOOLEAN, TagType.INTEGER, TagType.DATE, TagType.LIST];
 
 /** Postal codes, phone numbers and long ids, which would lose something as numbers. */
 const CODE = /^(0\d|\+\d{7})|\d \d|^-?\d{16}|e\d/i;
-const WHOLE = /^-?\d+$/;
+/** Data frames write whole numbers as 34.0 once a column has a gap. */
+const WHOLE = /^-?\d+(\.0)?$/;
 /** Alone, these are as likely to be a grade, a sex or a country. */
 const WEAK_BOOLEAN = /^(.|on|no|ja)$/i;
 

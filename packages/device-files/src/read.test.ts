@@ -66,6 +66,13 @@ describe("the layout of a file", () => {
     ["hwid,,x\na,1,2\n", /line 2: cell 2 has a value, but no heading/],
   ])("%j is refused", (file, message) => expect(read(file)).rejects.toThrow(message));
 
+  test("a total below the rows is no device", async () => {
+    expect(await read("hwid,n\na,1\nTotal,1\n")).toMatchObject({
+      rows: [{ hwid: "a" }],
+      problems: [{ line: 3 }],
+    });
+  });
+
   test("a bad row costs no other, and lines are counted through quoted breaks", async () => {
     const { rows, problems } = await read(
       'hwid,x\na,"1\r\n2"\nb,"open\nc,5" disk\nd\ne,1,2\n1.23E+15,x\nf,"open\ng,NULL',
@@ -78,6 +85,7 @@ describe("the layout of a file", () => {
 describe("a column", () => {
   test.each([
     [["1", "-2", "1\u00a0234"], "integer", ["1", "-2", "1234"]],
+    [["34.0", "7.0"], "integer", ["34.0", "7.0"]],
     [["75001", "01234"], "string", ["75001", "01234"]],
     [["1", "12345678901234567890"], "string", ["1", "12345678901234567890"]],
     [["+4915112345678"], "string", ["+4915112345678"]],
