@@ -4,6 +4,9 @@ import { fileURLToPath } from "node:url";
 
 const PROGRAM = fileURLToPath(new URL("../../dist/belfry.js", import.meta.url));
 
+/** Where each process writes a CPU profile when it ends, if anywhere. */
+export const PROFILE_DIR = process.env.BENCH_PROFILE_DIR;
+
 /** The test's own environment, without anything that would point a command at somebody's Belfry. */
 export function cleanEnv() {
   return Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("BELFRY_")));
@@ -11,7 +14,10 @@ export function cleanEnv() {
 
 /** Starts the built `belfry`. Its output gathers in the result as it comes. */
 export function launch(args: string[], env: NodeJS.ProcessEnv, input?: string | Buffer) {
-  const child = spawn(process.execPath, [PROGRAM, ...args], { env });
+  const profile = PROFILE_DIR
+    ? ["--cpu-prof", `--cpu-prof-dir=${PROFILE_DIR}`, `--cpu-prof-name=${args[1]}.cpuprofile`]
+    : [];
+  const child = spawn(process.execPath, [...profile, PROGRAM, ...args], { env });
   child.stdin.on("error", () => {}).end(input);
   const run = { child, stdout: "", stderr: "", exited: once(child, "close").then(([code]) => code) };
   for (const stream of ["stdout", "stderr"] as const) {

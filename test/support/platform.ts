@@ -4,7 +4,7 @@ import { freePorts } from "@belfry/local-servers";
 import { startWnsSimulator } from "@belfry/wns-simulator";
 import { MongoClient } from "mongodb";
 import { afterAll, beforeAll, expect, inject, vi } from "vitest";
-import { belfry, cleanEnv, launch } from "./command.ts";
+import { belfry, cleanEnv, launch, PROFILE_DIR } from "./command.ts";
 import { belfryStreams, connectNats } from "./servers.ts";
 
 interface Options {
@@ -84,7 +84,8 @@ export async function startPlatform({ processes, env, natsUrl = inject("natsUrl"
   }
 
   async function stop() {
-    for (const name of SERVICE_NAMES.toReversed()) await stopService(name, "SIGKILL");
+    for (const name of SERVICE_NAMES.toReversed())
+      await stopService(name, PROFILE_DIR ? "SIGTERM" : "SIGKILL");
     await wns.stop();
     await mongo.db().dropDatabase();
     await mongo.close();

@@ -40,6 +40,13 @@ test.each([
   expect(() => readTagValue(type, given)).toThrow("is not");
 });
 
+test.each(["0", "19.9", "-0.05", "1000", "-999999999999999.999999999999999999"])(
+  "the price %s is stored as that decimal",
+  (price) => {
+    expect(String(comparableOf(PRICE, price))).toBe(price);
+  },
+);
+
 test("versions compare by their numbers", () => {
   const key = (version) => comparableOf(VERSION, version);
   expect(key("1.10") > key("1.9")).toBe(true);

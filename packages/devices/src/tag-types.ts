@@ -1,9 +1,8 @@
 import { checkCount, checkLength, fold, invalid, quote } from "@belfry/contracts";
 import { TagType } from "@belfry/contracts/registry/v1/tag";
 import type { JsonValue } from "@bufbuild/protobuf";
-import { Decimal128 } from "mongodb";
 import { FIRST_INSTANT, LAST_INSTANT, parseDate } from "./dates.ts";
-import { formatDecimal, parseDecimal } from "./decimal.ts";
+import { formatDecimal, parseDecimal, toDecimal128 } from "./decimal.ts";
 import type { Comparable } from "./document.ts";
 
 export const MAX_TEXT_LENGTH = 4096;
@@ -53,7 +52,7 @@ const CODECS: Record<TagType, Codec> = {
       const units = parseDecimal(value);
       return units === undefined ? undefined : formatDecimal(units);
     },
-    comparable: (value) => Decimal128.fromString(value),
+    comparable: toDecimal128,
   },
   // Stored as ISO text, so that ranges work and "this day in any year" is a pattern.
   [TagType.DATE]: {

@@ -67,10 +67,11 @@ export function eventOf(
       event.detail = `${event.detail && `${event.detail}; `}the message expires before the next attempt`;
     }
   } else if (verdict.kind !== "blocked") {
-    const endsRest = verdict.kind === "accepted" && delivery.recipient?.addressDropTime !== undefined;
+    const endsRest = verdict.kind === "accepted" && delivery.recipient?.addressDropMs;
     event.addressEffect =
       verdict.addressEffect ?? (endsRest ? AddressEffect.END_REST : AddressEffect.UNSPECIFIED);
-    if (event.addressEffect) event.addressRegisterTime = delivery.recipient?.addressRegisterTime;
+    if (event.addressEffect)
+      event.addressRegisterTime = timestampFromMs(delivery.recipient?.addressRegisterMs ?? 0);
   }
   return event;
 }

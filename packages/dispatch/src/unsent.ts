@@ -4,7 +4,6 @@ import { isRefusal } from "@belfry/contracts";
 import { Lane } from "@belfry/contracts/common/v1/channel";
 import { AddressEffect } from "@belfry/contracts/delivery/v1/delivery";
 import type { Recipient } from "@belfry/contracts/segmentation/v1/segmentation";
-import { timestampMs } from "@bufbuild/protobuf/wkt";
 import type { Verdict } from "./driver.ts";
 import type { Work } from "./event.ts";
 
@@ -14,13 +13,13 @@ export function reasonToSkip(
   restMs: number,
   now: number,
 ): Verdict | undefined {
-  const { address, addressExpireTime, addressDropTime } = recipient;
+  const { address, addressExpireMs, addressDropMs } = recipient;
   if (address === "") return { kind: "skipped", reason: "no_address" };
   if (now >= work.expireTime) return { kind: "skipped", reason: "expired" };
-  if (addressExpireTime && now >= timestampMs(addressExpireTime)) {
+  if (addressExpireMs && now >= addressExpireMs) {
     return { kind: "skipped", reason: "address_expired", addressEffect: AddressEffect.RETIRE };
   }
-  const resting = addressDropTime !== undefined && now < timestampMs(addressDropTime) + restMs;
+  const resting = addressDropMs !== 0 && now < addressDropMs + restMs;
   return resting && work.batch.lane === Lane.MARKETING ? { kind: "skipped", reason: "resting" } : undefined;
 }
 

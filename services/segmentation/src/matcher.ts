@@ -65,7 +65,7 @@ export class Matcher {
       if (filter === undefined) continue;
       const from = application === start?.application ? start : undefined;
       const candidates = from?.many ? undefined : await this.planner.fewCandidates(filter, maxTimeMS);
-      const projection = projectionFor(application, selection.valueTags);
+      const projection = projectionFor(selection.valueTags);
 
       for (const range of from ? rangesFrom(from) : [{}]) {
         const found = await this.devices
@@ -99,7 +99,7 @@ export class Matcher {
             ].join("/");
             return page;
           }
-          const { recipient, size } = recipientOf(device, selection.valueTags);
+          const { recipient, size } = recipientOf(device, application, selection.valueTags);
           page.recipients.push(recipient);
           bytes += size;
         }

@@ -1,9 +1,18 @@
-import { timestampOf } from "@belfry/contracts";
 import { IdentifierKind } from "@belfry/contracts/registry/v1/device";
 import type { Tag } from "@belfry/contracts/registry/v1/tag";
+import { TagScope } from "@belfry/contracts/registry/v1/tag";
 import type { RefreshRecipientsRequest } from "@belfry/contracts/segmentation/v1/segmentation";
 import { type Recipient, RecipientSchema } from "@belfry/contracts/segmentation/v1/segmentation";
-import { BUILT_IN, bagOf, type DeviceDocument, dropTimeOf, getTag, identifiedBy } from "@belfry/devices";
+import type { TagValue } from "@belfry/devices";
+import {
+  BUILT_IN,
+  bagOf,
+  type DeviceDocument,
+  dropTimeOf,
+  getTag,
+  identifiedBy,
+  installationOf,
+} from "@belfry/devices";
 import { create, fromJson } from "@bufbuild/protobuf";
 import { ValueSchema } from "@bufbuild/protobuf/wkt";
 import type { Collection, Document } from "mongodb";
@@ -17,55 +26,67 @@ export const MAX_PAGE_BYTES = 600_000;
 const MAX_VALUES_BYTES = 100_000;
 
 /** Reads only what `recipientOf` needs. */
-export function projectionFor(application: string, valueTags: Tag[]): Document {
-  const paths = valueTags.flatMap(({ id }) => [`tags.${id}`, `spellings.${id}`]);
-  return {
-    hwid: 1,
-    platform: 1,
-    installations: { $elemMatch: { application } },
-    ...Object.fromEntries([`tags.${BUILT_IN.language.id}`, ...paths].map((path) => [path, 1])),
-  };
+export function projectionFor(valueTags: Tag[]): Document {
+  const tagPaths = valueTags.flatMap((tag) => {
+    const bag = tag.scope === TagScope.SHARED ? "" : "installations.";
+    return [`${bag}tags.${tag.id}`, `${bag}spellings.${tag.id}`];
+  });
+  const paths = [
+    "hwid",
+    "platform",
+    "installations.application",
+    "installations.address",
+    `tags.${BUILT_IN.language.id}`,
+    ...tagPaths,
+  ];
+  return Object.fromEntries(paths.map((path) => [path, 1]));
 }
 
 /** A recipient, and no less than the bytes that it takes in a batch. */
 export function recipientOf(
   device: DeviceDocument,
+  application: string,
   valueTags: Tag[],
 ): { recipient: Recipient; size: number } {
-  const [installation] = device.installations;
+  const installation = installationOf(device, application);
   const address = installation?.address;
   const values = valueTags.map(
     (tag) => (installation && getTag(bagOf(tag, device, installation), tag)) ?? null,
   );
-  const valuesSize = values
-    .flat()
-    .reduce<number>((sum, value) => sum + VALUE_OVERHEAD_BYTES + Buffer.byteLength(String(value)), 0);
+  const valuesSize = values.reduce<number>((sum, value) => sum + sizeOf(value), 0);
   const valuesTooLarge = valuesSize > MAX_VALUES_BYTES;
 
-  const recipient = create(RecipientSchema, {
+  const recipient: Recipient = {
+    $typeName: "belfry.segmentation.v1.Recipient",
     hwid: device.hwid,
     language: String(device.tags[BUILT_IN.language.id] ?? ""),
-    address: address?.value,
-    addressRegisterTime: timestampOf(address?.registerTime),
-    addressExpireTime: timestampOf(address?.expireTime),
-    addressDropTime: timestampOf(address && dropTimeOf(address)),
+    address: address?.value ?? "",
+    addressRegisterMs: address?.registerTime.getTime() ?? 0,
+    addressExpireMs: address?.expireTime?.getTime() ?? 0,
+    addressDropMs: (address && dropTimeOf(address)?.getTime()) ?? 0,
     values: valuesTooLarge ? [] : values.map((value) => fromJson(ValueSchema, value)),
     valuesTooLarge,
-  });
+  };
   const textSize = Buffer.byteLength(recipient.hwid + recipient.address + recipient.language);
   return { recipient, size: RECIPIENT_OVERHEAD_BYTES + textSize + (valuesTooLarge ? 0 : valuesSize) };
+}
+
+function sizeOf(value: TagValue | null): number {
+  return (
+    Buffer.byteLength(String(value)) + VALUE_OVERHEAD_BYTES * (Array.isArray(value) ? value.length + 1 : 1)
+  );
 }
 
 export async function refreshRecipients(
   devices: Collection<DeviceDocument>,
   { application, platform, hwids, valueTags }: RefreshRecipientsRequest,
 ): Promise<Recipient[]> {
-  const projection = projectionFor(application, valueTags);
+  const projection = projectionFor(valueTags);
   const filter = { ...identifiedBy(application, IdentifierKind.HWID, hwids), platform };
   const found = await devices
     .find(filter, { projection, hint: "hwid", batchSize: hwids.length + 1 })
     .toArray();
-  const byHwid = new Map(found.map((device) => [device.hwid, recipientOf(device, valueTags)]));
+  const byHwid = new Map(found.map((device) => [device.hwid, recipientOf(device, application, valueTags)]));
   let bytes = 0;
   return hwids.flatMap((hwid) => {
     if (bytes > MAX_PAGE_BYTES) return [];

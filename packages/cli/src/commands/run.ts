@@ -1,3 +1,4 @@
+import { setFlagsFromString } from "node:v8";
 import { messageOf } from "@belfry/contracts";
 import { Argument, type Command } from "commander";
 import { wholeNumber } from "../options.ts";
@@ -25,6 +26,8 @@ export function addRunCommands(program: Command, env: NodeJS.ProcessEnv): void {
     .description("run one service, configured by the environment")
     .addArgument(new Argument("<service>").choices(SERVICE_NAMES))
     .action(async (name: ServiceName) => {
+      // V8 otherwise lets a busy heap grow to four times what is alive before it collects.
+      setFlagsFromString("--heap-growing-percent=50");
       const stop = stopRequested();
       const running = await (await SERVICES[name]()).start(env);
       await stop;

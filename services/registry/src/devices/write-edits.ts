@@ -61,6 +61,10 @@ export async function writeEdits(collection: Collection<DeviceDocument>, edits: 
       if (stored !== undefined) emptied.push(device);
       continue;
     }
+    if (stored === undefined && isSurelySmall(device)) {
+      changed.push(draft);
+      continue;
+    }
     const bytes = serialize(device);
     if (bytes.length > Math.max(MAX_DEVICE_BYTES, stored?.length ?? 0)) {
       const reason = new BelfryError(
@@ -80,6 +84,12 @@ export async function writeEdits(collection: Collection<DeviceDocument>, edits: 
   }
   for (const edit of edits) if (conflicts.has(edit.hwid)) results.delete(edit);
   return { results, contested: new Map([...claimants].filter(([, hwid]) => conflicts.has(hwid))) };
+}
+
+/** Spares most new devices a second serialisation: without a list, 30 values cannot reach the limit. */
+function isSurelySmall({ tags, installations, events }: DeviceDocument): boolean {
+  const values = Object.values(tags).concat(...installations.map((each) => Object.values(each.tags)));
+  return events === undefined && values.length <= 30 && !values.some(Array.isArray);
 }
 
 async function readDrafts(
