@@ -71,6 +71,9 @@ importers:
       '@belfry/devices':
         specifier: workspace:*
         version: link:../devices
+      '@belfry/time':
+        specifier: workspace:*
+        version: link:../time
       '@bufbuild/protobuf':
         specifier: 'catalog:'
         version: 2.17.0
@@ -243,6 +246,15 @@ importers:
         specifier: 'catalog:'
         version: 4.6.7
 
+  packages/time:
+    dependencies:
+      '@belfry/contracts':
+        specifier: workspace:*
+        version: link:../contracts
+      croner:
+        specifier: ^11.1.0
+        version: 11.1.0
+
   packages/wns:
     dependencies:
       '@belfry/content':
@@ -326,6 +338,9 @@ importers:
       '@belfry/runtime':
         specifier: workspace:*
         version: link:../../packages/runtime
+      '@belfry/time':
+        specifier: workspace:*
+        version: link:../../packages/time
       '@bufbuild/protobuf':
         specifier: 'catalog:'
         version: 2.17.0
@@ -347,6 +362,9 @@ importers:
       '@belfry/runtime':
         specifier: workspace:*
         version: link:../../packages/runtime
+      '@belfry/time':
+        specifier: workspace:*
+        version: link:../../packages/time
       '@bufbuild/protobuf':
         specifier: 'catalog:'
         version: 2.17.0
@@ -1415,6 +1433,10 @@ packages:
   crc32-stream@6.0.0:
     resolution: {integrity: sha512-piICUB6ei4IlTv1+653yq5+KoqfBYmj9bw6LqXoOneTMDXk5nM1qt12mFW1caG3LlJXEKW1Bp0WggEmIfQB34g==}
     engines: {node: '>= 14'}
+
+  croner@11.1.0:
+    resolution: {integrity: sha512-M22AqGQpnUb35pzV2lu0VNH4M0DzUrcqzkI71K8u6OtbVmkIWH4Jkb+2jwqi1kAooaNezm5AbErJizspj6k4qw==}
+    engines: {node: '>=18.0'}
 
   cross-spawn@7.1.2:
     resolution: {integrity: sha512-8BPK2r+sKWC8sDinRwLwrFMq2lXTBBwzYYEB9LiCznfMurOi4FOvQflq3XOLGG+HPdMSVpe+k/s96+AtDEOgPg==}
@@ -3088,6 +3110,8 @@ snapshots:
     dependencies:
       crc-32: 1.2.2
       readable-stream: 4.8.0
+
+  croner@11.1.0: {}
 
   cross-spawn@7.1.2:
     dependencies:

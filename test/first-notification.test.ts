@@ -25,6 +25,7 @@ describe("a first notification, with every service in a process of its own", () 
     wns = platform.wns.createApp();
     ({ code } = JSON.parse(await run(["apps", "create", "Parcels", "--environment", "test", "--json"])));
     await run(["credentials", "set", code, "wns", "--file", "-"], JSON.stringify(wns.credentials));
+    await run(["apps", "update", code, "--rest-minutes", "0"]);
     const key = async (role) =>
       JSON.parse(await run(["keys", "create", role, "--role", role, "--app", code, "--json"])).token;
     sender = await key("sender");

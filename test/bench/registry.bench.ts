@@ -96,7 +96,10 @@ async function paging(application) {
     authorization: `Bearer ${platform.secrets.BELFRY_SERVICE_TOKEN}`,
   });
   const audience = { notation: { case: "expression", value: `A("${application}")` } };
-  const { selection } = await audiences.resolveAudience({ audience, reach: { allApplications: true } });
+  const { selection } = await audiences.resolveAudience({
+    audiences: [audience],
+    reach: { allApplications: true },
+  });
   const request = { selection, referenceTime: timestampNow(), pageSize: PAGE, pageToken: "" };
   let count = 0;
   do {

@@ -4,12 +4,31 @@ import type { Audience } from "@belfry/contracts/segmentation/v1/segmentation";
 import { parseConditions } from "./conditions-list.ts";
 import { parseAudienceJson } from "./json/parse.ts";
 import { parseExpression } from "./language/parse.ts";
-import { condition, rewrite } from "./tree.ts";
+import { checkSize, condition, join, rewrite } from "./tree.ts";
 
 /** An audience as one tree, whose names have not been looked up yet. */
 export interface ParsedAudience extends Pick<Audience, "application" | "platforms"> {
   tree: Expression;
+  /** From the filters `engage-subset` and `push-quota`. */
   limit?: number;
+  underCap?: boolean;
+}
+
+/** Those who are in every one of some audiences. The first gives the application and the platforms. */
+export function intersectAudiences(first: ParsedAudience, others: ParsedAudience[]): ParsedAudience {
+  const all = [first, ...others];
+  const limits = all.flatMap(({ limit }) => limit ?? []);
+  return {
+    ...first,
+    tree: checkSize(
+      join(
+        "intersection",
+        all.map(({ tree }) => tree),
+      ),
+    ),
+    limit: limits.length > 0 ? Math.min(...limits) : undefined,
+    underCap: all.some(({ underCap }) => underCap),
+  };
 }
 
 export function parseAudience({ notation, application, platforms }: Audience): ParsedAudience {

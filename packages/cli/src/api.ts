@@ -1,6 +1,7 @@
 import { AnalyticsService } from "@belfry/contracts/analytics/v1/analytics";
 import { CredentialService } from "@belfry/contracts/dispatch/v1/credential";
 import { MessagingService } from "@belfry/contracts/messaging/v1/messaging";
+import { PresetService } from "@belfry/contracts/messaging/v1/preset";
 import { ApplicationService } from "@belfry/contracts/registry/v1/application";
 import { DeviceService } from "@belfry/contracts/registry/v1/device";
 import { GroupService } from "@belfry/contracts/registry/v1/group";
@@ -24,6 +25,7 @@ const SERVICES = {
   audiences: AudienceService,
   segments: SegmentService,
   messaging: MessagingService,
+  presets: PresetService,
   analytics: AnalyticsService,
   credentials: CredentialService,
   wns: PreviewService,

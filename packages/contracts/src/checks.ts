@@ -1,15 +1,16 @@
 import { invalid, quote } from "./errors.ts";
 
-const APPLICATION_CODE = /^[0-9A-Z]{5}-[0-9A-Z]{5}$/;
+export function isApplicationCode(text: string): boolean {
+  return /^[0-9a-z]{5}-[0-9a-z]{5}$/i.test(text);
+}
 
 /** Codes become parts of subjects and field names, so nothing else may pass for one. */
 export function checkApplicationCode(code: string): string {
   if (code === "") throw invalid("application is required");
-  const upper = code.length === 11 ? code.toUpperCase() : "";
-  if (!APPLICATION_CODE.test(upper)) {
+  if (!isApplicationCode(code)) {
     throw invalid(`${quote(code)} is not an application code, which looks like AB12C-3DE45`);
   }
-  return upper;
+  return code.toUpperCase();
 }
 
 export function checkLength(field: string, text: string, maxLength: number): string {

@@ -29,6 +29,10 @@ export function invalid(message: string): BelfryError {
   return new BelfryError(Code.InvalidArgument, message);
 }
 
+export function wrongState(message: string): BelfryError {
+  return new BelfryError(Code.FailedPrecondition, message);
+}
+
 export function notFound(kind: string, name: string): BelfryError {
   return new BelfryError(Code.NotFound, `${kind} ${quote(name)} does not exist`);
 }
@@ -46,8 +50,12 @@ export function at<T>(place: string, check: () => T): T {
   try {
     return check();
   } catch (error) {
-    throw isRefusal(error) ? new BelfryError(error.code, `${place}: ${error.message}`) : error;
+    throw placed(place, error);
   }
+}
+
+export function placed(place: string, error: unknown): unknown {
+  return isRefusal(error) ? new BelfryError(error.code, `${place}: ${error.message}`) : error;
 }
 
 export function messageOf(error: unknown): string {

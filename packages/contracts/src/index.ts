@@ -1,4 +1,5 @@
 export * from "./access.ts";
+export * from "./cap.ts";
 export * from "./checks.ts";
 export * from "./enums.ts";
 export * from "./errors.ts";

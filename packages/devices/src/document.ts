@@ -1,3 +1,4 @@
+import type { Lane } from "@belfry/contracts/common/v1/channel";
 import type { Platform } from "@belfry/contracts/common/v1/platform";
 import type { Collection, Db, Decimal128, IndexDescription, ObjectId } from "mongodb";
 
@@ -24,6 +25,8 @@ export interface DeviceDocument extends TagBag {
   location?: { point: [longitude: number, latitude: number]; time: Date };
   installations: InstallationDocument[];
   events?: EventDocument[];
+  /** By application: the capped messages of the last 90 days, oldest first. See `sends.ts`. */
+  sends?: Record<string, { message: string; lane: Lane; time: Date }[]>;
   /** A digest of each application and address. Its unique index gives an address one owner. */
   addressKeys?: string[];
 }

@@ -4,6 +4,6 @@ export * from "./decimal.ts";
 export * from "./document.ts";
 export * from "./events.ts";
 export * from "./identifiers.ts";
+export * from "./sends.ts";
 export * from "./tag-bag.ts";
 export * from "./tag-types.ts";
-export * from "./time-zone.ts";

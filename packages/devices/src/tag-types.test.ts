@@ -2,7 +2,6 @@ import { fold } from "@belfry/contracts";
 import { TagType } from "@belfry/contracts/registry/v1/tag";
 import { expect, test } from "vitest";
 import { comparableOf, readTagValue } from "./tag-types.ts";
-import { offsetAt, parseTimeZone } from "./time-zone.ts";
 
 const { INTEGER, STRING, LIST, DATE, BOOLEAN, PRICE, VERSION } = TagType;
 
@@ -61,18 +60,4 @@ test.each([
   ["New\u00a0York", "new york"],
 ])("%s and %s are the same text", (a, b) => {
   expect(fold(a)).toBe(fold(b));
-});
-
-test("a time zone is an offset in seconds, or a name whose offset depends on the day", () => {
-  expect(["-12600", "3600.0", "UTC+5:45", "0"].map(parseTimeZone)).toEqual([
-    "-03:30",
-    "+01:00",
-    "+05:45",
-    "+00:00",
-  ]);
-  expect(offsetAt("-03:30", 0)).toBe(-12_600);
-  expect(["2026-01-01", "2026-07-01"].map((day) => offsetAt("Europe/London", Date.parse(day)))).toEqual([
-    0, 3600,
-  ]);
-  expect(() => parseTimeZone("3")).toThrow("seconds east of UTC");
 });

@@ -33,6 +33,8 @@ export class ApplicationChannel {
   #reported: Promise<unknown> = Promise.resolve();
   /** How long marketing skips an address after a dropped notification. */
   restMs = 0;
+  /** Whether a send of this session has ended, so that the next need not wait for a sign-in. */
+  warm = false;
 
   constructor(
     private readonly host: Host,
@@ -96,6 +98,7 @@ export class ApplicationChannel {
     try {
       if (credentials === undefined) throw invalid(problem);
       this.#session = this.driver.open(credentials);
+      this.warm = false;
     } catch (error) {
       if (!isRefusal(error)) throw error;
       // A changed setting can mend this without a new revision, so the pause is one that ends by itself.
@@ -106,6 +109,7 @@ export class ApplicationChannel {
   /** Learns from a send that `session` made. What replaced credentials met is no longer news. */
   observe(session: Session, lane: Lane, verdict: Verdict, isRetry: boolean): void {
     if (session !== this.#session) return;
+    this.warm = verdict.kind !== "hold";
     switch (verdict.kind) {
       case "blocked":
         this.#begin(verdict, Number.POSITIVE_INFINITY);

@@ -97,7 +97,7 @@ export async function runDispatcher(
       await application.refresh();
       if (heldInAll >= MAX_HELD || (held.get(code) ?? 0) >= MAX_HELD_PER_APPLICATION) return "later";
 
-      const lease = await leases.claim(work.id);
+      const lease = await leases.claim(work);
       if (lease === undefined) return "done";
       hold(code, deliveries.length);
       const round = deliver(application, work, lease).finally(() => {

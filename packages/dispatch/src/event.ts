@@ -48,6 +48,7 @@ export function eventOf(
     hwid: delivery.recipient?.hwid,
     channel: work.channel,
     lane: batch.lane,
+    campaign: batch.campaign,
     outcome: OUTCOMES[verdict.kind],
     reason: verdict.reason,
     detail: verdict.detail,
@@ -73,5 +74,7 @@ export function eventOf(
     if (event.addressEffect)
       event.addressRegisterTime = timestampFromMs(delivery.recipient?.addressRegisterMs ?? 0);
   }
+  const isUnsent = event.outcome === Outcome.FAILED || event.outcome === Outcome.SKIPPED;
+  event.freesCap = batch.counted && isUnsent && verdict.reason !== "capped";
   return event;
 }

@@ -1,13 +1,20 @@
-import type { BatchRound, LedgerService } from "@belfry/contracts/dispatch/v1/dispatch";
+import type { BatchRound, Halt, LedgerService } from "@belfry/contracts/dispatch/v1/dispatch";
 import type { Client, Host } from "@belfry/runtime";
+import type { Work } from "./event.ts";
+import { Pacer } from "./pacer.ts";
 
 export interface Lease {
   /** Becomes true when the scheduler has taken the batch back. */
   revoked: boolean;
+  /** Whether the message has been paused or cancelled. */
+  halt: Halt;
+  /** Set for a message with a send rate. It runs on `performance.now()`. */
+  pacer: Pacer | undefined;
   release(): void;
 }
 
-const RENEW_MS = 1000;
+/** Also how soon a pause or a cancellation is noticed. */
+const RENEW_MS = 500;
 
 const keyOf = ({ messageCode, sequence, round }: BatchRound): string => `${messageCode}.${sequence}.${round}`;
 
@@ -25,10 +32,14 @@ export class Leases {
   }
 
   /** Undefined when this round is somebody else's, or over. */
-  async claim(id: BatchRound): Promise<Lease | undefined> {
-    const { granted } = await this.ledger.claimBatch({ id }, { timeoutMs: 5000 });
+  async claim({ id, batch }: Work): Promise<Lease | undefined> {
+    const sends = batch.deliveries.filter(({ skipReason, recipient }) => !skipReason && recipient?.address);
+    const paceMs = batch.sendIntervalMs * sends.length;
+    const { granted, halt, waitMs } = await this.ledger.claimBatch({ id, paceMs }, { timeoutMs: 5000 });
     if (!granted) return undefined;
-    const lease = { revoked: false, release: () => void this.#held.delete(keyOf(id)) };
+    const pacer =
+      paceMs > 0 ? new Pacer(batch.sendIntervalMs, performance.now() + waitMs, paceMs) : undefined;
+    const lease = { revoked: false, halt, pacer, release: () => void this.#held.delete(keyOf(id)) };
     this.#held.set(keyOf(id), { id, lease });
     return lease;
   }
@@ -37,7 +48,8 @@ export class Leases {
     if (this.#held.size === 0) return;
     try {
       const ids = [...this.#held.values()].map(({ id }) => id);
-      const { revoked } = await this.ledger.renewLeases({ ids }, { timeoutMs: 3 * RENEW_MS });
+      const { revoked, halts } = await this.ledger.renewLeases({ ids }, { timeoutMs: 3000 });
+      for (const { id, lease } of this.#held.values()) lease.halt = halts[id.messageCode] ?? lease.halt;
       for (const id of revoked) {
         const held = this.#held.get(keyOf(id));
         if (held !== undefined) held.lease.revoked = true;

@@ -1,18 +1,23 @@
 import { isRefusal } from "@belfry/contracts";
 import { type DeliveryEvent, type RoundEnd, RoundEndSchema } from "@belfry/contracts/delivery/v1/delivery";
-import type { Delivery } from "@belfry/contracts/dispatch/v1/dispatch";
+import { type Delivery, Halt } from "@belfry/contracts/dispatch/v1/dispatch";
 import type { Recipient } from "@belfry/contracts/segmentation/v1/segmentation";
 import type { Host } from "@belfry/runtime";
 import { create } from "@bufbuild/protobuf";
 import { timestampFromMs } from "@bufbuild/protobuf/wkt";
 import type { ApplicationChannel } from "./application.ts";
-import type { Attempt, Send, Session } from "./driver.ts";
+import type { Attempt, Send, Session, Verdict } from "./driver.ts";
 import { eventOf, type Work } from "./event.ts";
+import type { Lease } from "./leases.ts";
 import { reasonToSkip, verdictOfError } from "./unsent.ts";
 
+/** A round that waits for its turn looks this often whether it should end. */
+const LOOK_MS = 100;
+const WARM_UP_LOOK_MS = 5;
+
 /**
- * Works through one round of a batch. It ends early when the service stops, the lease is lost or the
- * application is paused; deliveries without an event then stay in the ledger for a later round.
+ * Works through one round of a batch. It ends early when the service stops, the lease or the turn is over, or
+ * the message or its application is paused; deliveries without an event then stay in the ledger for a later round.
  */
 export class Round {
   #next = 0;
@@ -25,7 +30,7 @@ export class Round {
     private readonly host: Host,
     private readonly application: ApplicationChannel,
     private readonly work: Work,
-    private readonly lease: { readonly revoked: boolean },
+    private readonly lease: Readonly<Lease>,
     private readonly emit: (event: DeliveryEvent) => void,
   ) {}
 
@@ -33,7 +38,8 @@ export class Round {
   async run(): Promise<RoundEnd> {
     await new Promise<void>((resolve) => {
       this.#onDone = resolve;
-      this.application.queue(this.work.batch.lane).add(() => this.#startNext());
+      if (this.lease.pacer) this.#resume();
+      else this.application.queue(this.work.batch.lane).add(this.#startNext);
     });
     const pause = this.application.pauseAt(this.host.clock.now());
     if (pause === undefined) return create(RoundEndSchema);
@@ -43,20 +49,40 @@ export class Round {
     return create(RoundEndSchema, { holdTime, holdReason: pause.reason });
   }
 
-  #startNext(): Promise<void> | undefined {
-    while (!this.host.stopping.aborted && !this.lease.revoked) {
-      const delivery = this.work.batch.deliveries[this.#next++];
+  readonly #resume = (): void => this.application.queue(this.work.batch.lane).addFirst(this.#startNext);
+
+  readonly #startNext = (): Promise<void> | undefined => {
+    const { host, application, work, lease } = this;
+    for (; !host.stopping.aborted && !lease.revoked && lease.halt !== Halt.PAUSED; this.#next++) {
+      const delivery = work.batch.deliveries[this.#next];
       if (delivery?.recipient === undefined) break;
-      const now = this.host.clock.now();
-      const verdict = reasonToSkip(this.work, delivery.recipient, this.application.restMs, now);
-      const { session } = this.application;
-      if (verdict !== undefined) this.#record(delivery, { verdict });
-      else if (session && !this.application.pauseAt(now))
-        return this.#send(session, delivery, delivery.recipient);
+      const now = host.clock.now();
+      const ruledOut = lease.halt === Halt.CANCELLED ? "cancelled" : delivery.skipReason;
+      const verdict: Verdict | undefined = ruledOut
+        ? { kind: "skipped", reason: ruledOut }
+        : reasonToSkip(work, delivery.recipient, application.restMs, now);
+      if (verdict !== undefined) {
+        this.#record(delivery, { verdict });
+      } else if (application.session && !application.pauseAt(now)) {
+        const waitMs = this.#waitMs();
+        if (waitMs === undefined) break;
+        if (waitMs > 0) return void setTimeout(this.#resume, Math.min(waitMs, LOOK_MS));
+        lease.pacer?.sent(performance.now());
+        this.#next++;
+        return this.#send(application.session, delivery, delivery.recipient);
+      }
     }
     this.#exhausted = true;
     if (this.#inFlight === 0) this.#onDone?.();
     return undefined;
+  };
+
+  /** How long the send rate keeps the next send waiting. Undefined when the round's turn is over. */
+  #waitMs(): number | undefined {
+    if (this.lease.pacer === undefined) return 0;
+    const waitMs = this.lease.pacer.waitMs(performance.now());
+    // Sends that waited for one sign-in would reach the provider together.
+    return waitMs === 0 && !this.application.warm && this.#inFlight > 0 ? WARM_UP_LOOK_MS : waitMs;
   }
 
   async #send(session: Session, delivery: Delivery, recipient: Recipient): Promise<void> {

@@ -1,4 +1,4 @@
-/** Starts its next send, whose promise never rejects, or gives undefined when it will start no more. */
+/** Starts its next send, whose promise never rejects, or gives undefined to leave the queue. */
 export type SendSource = () => Promise<void> | undefined;
 
 /** Runs the sends of one application and lane, batch after batch, with a bounded number in flight. */
@@ -13,6 +13,12 @@ export class SendQueue {
 
   add(source: SendSource): void {
     this.#sources.push(source);
+    this.#fill();
+  }
+
+  /** For sends that are due at a certain time. */
+  addFirst(source: SendSource): void {
+    this.#sources.unshift(source);
     this.#fill();
   }
 

@@ -2,6 +2,7 @@ import { publicMethods } from "@belfry/contracts";
 import { AnalyticsService } from "@belfry/contracts/analytics/v1/analytics";
 import { CredentialService } from "@belfry/contracts/dispatch/v1/credential";
 import { MessagingService } from "@belfry/contracts/messaging/v1/messaging";
+import { PresetService } from "@belfry/contracts/messaging/v1/preset";
 import { ApplicationService } from "@belfry/contracts/registry/v1/application";
 import { DeviceService } from "@belfry/contracts/registry/v1/device";
 import { GroupService } from "@belfry/contracts/registry/v1/group";
@@ -47,7 +48,7 @@ export function connectBackends(host: Host, addresses: Addresses): Backends {
     DeviceService,
     TransferService,
   ]);
-  const scheduler = connect(addresses.schedulerAddress, [MessagingService]);
+  const scheduler = connect(addresses.schedulerAddress, [MessagingService, PresetService]);
   connect(addresses.segmentationAddress, [AudienceService, SegmentService]);
   connect(addresses.analyticsAddress, [AnalyticsService]);
   connect(addresses.wnsDispatcherAddress, [CredentialService, PreviewService]);

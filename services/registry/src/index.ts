@@ -1,3 +1,4 @@
+import { AdmissionService } from "@belfry/contracts/registry/v1/admission";
 import { ApplicationService } from "@belfry/contracts/registry/v1/application";
 import { DeviceService } from "@belfry/contracts/registry/v1/device";
 import { GroupService } from "@belfry/contracts/registry/v1/group";
@@ -21,7 +22,8 @@ import { groupHandlers } from "./applications/groups.ts";
 import { applicationHandlers } from "./applications/service.ts";
 import { Applications } from "./applications/store.ts";
 import { Vault } from "./applications/vault.ts";
-import { followAddressEffects } from "./devices/address-effects.ts";
+import { admissionHandlers } from "./devices/admission.ts";
+import { followDeliveries } from "./devices/delivery-effects.ts";
 import { Registrar } from "./devices/registrar.ts";
 import { deviceHandlers } from "./devices/service.ts";
 import { Devices } from "./devices/store.ts";
@@ -54,13 +56,13 @@ export const registry: Service = defineService(
     }
     const { clock } = host;
     const db = await openMongo(host, config.mongodbUrl);
-    const applications = new Applications(db, clock, new Vault(config.encryptionKey));
+    const applications = await Applications.open(db, clock, new Vault(config.encryptionKey));
     const [keys, tags, devices] = await Promise.all([
       Keys.open(db, clock, config.adminKey),
       Tags.open(db, clock),
       Devices.open(db),
     ]);
-    await followAddressEffects(await openBus(host, config), devices);
+    await followDeliveries(await openBus(host, config), devices);
     sweepExpiredAddresses(host, devices, config.sweepSeconds * 1000);
 
     const authenticate = createAuthenticator(host, config.serviceToken, (token) => keys.find(token));
@@ -73,6 +75,7 @@ export const registry: Service = defineService(
       ...implement(TagService, authenticate, tagHandlers(tags, devices, users)),
       ...implement(GroupService, authenticate, groupHandlers(db, applications)),
       ...implement(DeviceService, authenticate, deviceHandlers(parts)),
+      ...implement(AdmissionService, authenticate, admissionHandlers(clock, devices)),
       ...implement(TransferService, authenticate, transferHandlers(parts)),
     ]);
   },

@@ -1,7 +1,9 @@
 import { LedgerService } from "@belfry/contracts/dispatch/v1/dispatch";
 import { MessagingService } from "@belfry/contracts/messaging/v1/messaging";
+import { PresetService } from "@belfry/contracts/messaging/v1/preset";
+import { AdmissionService } from "@belfry/contracts/registry/v1/admission";
 import { ApplicationService } from "@belfry/contracts/registry/v1/application";
-import { DeviceService } from "@belfry/contracts/registry/v1/device";
+import { SegmentService } from "@belfry/contracts/segmentation/v1/segment";
 import { AudienceService } from "@belfry/contracts/segmentation/v1/segmentation";
 import {
   askRegistry,
@@ -16,12 +18,16 @@ import {
   shared,
   wholeNumber,
 } from "@belfry/runtime";
-import { Intake } from "./intake.ts";
-import { Ledger } from "./ledger.ts";
+import { admitter } from "./admit.ts";
+import { HandOut } from "./hand-out.ts";
+import { Intake } from "./intake/intake.ts";
+import { consumeNotifyEvents } from "./intake/notify-events.ts";
+import { Ledger } from "./ledger/ledger.ts";
+import { ledgerHandlers } from "./ledger/service.ts";
 import { Messages } from "./messages.ts";
 import { messagingHandlers } from "./messaging-service.ts";
-import { consumeNotifyEvents } from "./notify-events.ts";
-import { publisher } from "./publish.ts";
+import { presetHandlers } from "./presets/service.ts";
+import { Presets } from "./presets/store.ts";
 import { Pump } from "./pump.ts";
 import { freeHeldBatches, pumpDueMessages, reclaimLapsedLeases, settleReports } from "./upkeep.ts";
 
@@ -42,23 +48,29 @@ export const scheduler: Service = defineService(
     window: setting("BELFRY_BATCH_WINDOW", wholeNumber(1, 1000, 4)),
   },
   async (config, host) => {
+    const { clock } = host;
     const db = await openMongo(host, config.mongodbUrl);
     const bus = await openBus(host, config);
     const audiences = connectService(host, AudienceService, config.segmentationAddress, config.serviceToken);
+    const segments = connectService(host, SegmentService, config.segmentationAddress, config.serviceToken);
     const applications = connectService(
       host,
       ApplicationService,
       config.registryAddress,
       config.serviceToken,
     );
-    const devices = connectService(host, DeviceService, config.registryAddress, config.serviceToken);
+    const admission = connectService(host, AdmissionService, config.registryAddress, config.serviceToken);
     const authenticate = askRegistry(host, config);
-    const [messages, ledger] = await Promise.all([Messages.open(db), Ledger.open(db, host.clock)]);
+    const [messages, ledger, presets] = await Promise.all([
+      Messages.open(db),
+      Ledger.open(db, clock),
+      Presets.open(db),
+    ]);
 
-    const publish = publisher(host.clock, bus, devices, audiences);
-    const pump = new Pump({ host, publish, audiences, messages, ledger }, config);
-    const intake = new Intake(host, audiences, messages, pump);
-    const parts = { host, bus, messages, ledger, pump };
+    const handOut = new HandOut({ clock, bus, ledger, audiences, applications, admit: admitter(admission) });
+    const pump = new Pump({ host, handOut, audiences, messages, ledger }, config);
+    const intake = new Intake({ clock, audiences, messages, presets, pump });
+    const parts = { host, clock, bus, messages, ledger, pump, intake };
     await settleReports(parts);
     pumpDueMessages(parts);
     reclaimLapsedLeases(parts);
@@ -66,11 +78,9 @@ export const scheduler: Service = defineService(
     await consumeNotifyEvents(host, bus, intake);
 
     await serveGrpc(host, config.grpcPort, [
-      ...implement(MessagingService, authenticate, messagingHandlers(host.clock, intake, messages, ledger)),
-      ...implement(LedgerService, authenticate, {
-        claimBatch: async ({ id }) => ({ granted: id !== undefined && (await ledger.claim(id)) }),
-        renewLeases: async ({ ids }) => ({ revoked: await ledger.renew(ids) }),
-      }),
+      ...implement(MessagingService, authenticate, messagingHandlers(parts)),
+      ...implement(PresetService, authenticate, presetHandlers(presets, applications, segments)),
+      ...implement(LedgerService, authenticate, ledgerHandlers(clock, ledger, messages)),
     ]);
   },
 );

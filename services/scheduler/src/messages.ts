@@ -1,36 +1,75 @@
 import type { Lane } from "@belfry/contracts/common/v1/channel";
-import type { Binary, Collection, Db } from "mongodb";
-import type { Totals } from "./batch.ts";
+import { Halt } from "@belfry/contracts/dispatch/v1/dispatch";
+import type { Binary, Collection, Db, Filter, UpdateFilter } from "mongodb";
+import { NO_TOTALS, type Totals } from "./ledger/batch.ts";
+import type { Times } from "./schedule.ts";
 
-export interface MessageDocument {
+export interface MessageDocument extends Times {
   /** The message's code. */
   _id: string;
+  /** Goes up when the message is replaced. */
+  revision: number;
   /** The applications that it can reach, or else the one that its request named. */
   applications: string[];
   lane: Lane;
+  campaign?: string;
+  /** For an occurrence: the code of the recurring message. */
+  series?: string;
   /** `belfry.segmentation.v1.Selection` and `belfry.dispatch.v1.MessageContent`. */
   selection: Binary;
   content: Binary;
-  requestId?: string;
-  /** The idempotency key with what it is unique within. */
-  requestKey?: string;
+  /** `belfry.messaging.v1.Message`, with those fields that repeat the request. */
+  terms: Binary;
+  cap?: { days: number; count: number };
+  sendIntervalMs?: number;
+  /** When the last turn that was given out under the send rate ends. */
+  paceTime?: number;
+
+  request?: Request;
   createTime: Date;
-  startTime: Date;
-  expireTime: Date;
   /** When a scheduler should next look at it. Every unfinished message has one, so none is forgotten. */
   dueTime?: Date;
+  /** Set before its first batch is cut. From then on it cannot be replaced. */
+  started?: true;
+  pauseTime?: Date;
+  cancelTime?: Date;
   finishTime?: Date;
+  deleteTime?: Date;
   problem?: string;
   /** Copied from the ledger when it is done. */
   totals?: Totals;
 }
 
+/** What a repeat of a request is known by, and what it is told. */
+export interface Request {
+  id: string;
+  /** The id with what it is unique within. Removed when the id is used again after its lifetime. */
+  key?: string;
+  expireTime?: Date;
+  unknownIdentifiers: string[];
+}
+
 export type MessageSummary = Omit<MessageDocument, "selection" | "content">;
 
 /** How long a due message is left to the scheduler that took it. */
-const TURN_MS = 10_000;
+export const TURN_MS = 10_000;
 
 const SUMMARY = { selection: 0, content: 0 };
+const ABSENT = { $exists: false };
+
+/** A message whose pause has outlasted it goes on, so that its deliveries are recorded as expired. */
+export function haltOf(
+  message: Pick<MessageDocument, "cancelTime" | "pauseTime" | "expireTime">,
+  now: number,
+): Halt {
+  if (message.cancelTime) return Halt.CANCELLED;
+  return message.pauseTime && now < Number(message.expireTime) ? Halt.PAUSED : Halt.UNSPECIFIED;
+}
+
+/** A message that is unfinished, with the unfinished occurrences of a recurring one. */
+function family(code: string): Filter<MessageDocument> {
+  return { $or: [{ _id: code }, { series: code }], finishTime: ABSENT };
+}
 
 /** The accepted messages. */
 export class Messages {
@@ -38,10 +77,13 @@ export class Messages {
 
   static async open(db: Db): Promise<Messages> {
     const collection = db.collection<MessageDocument>("messages");
+    const having = (field: string): object => ({ partialFilterExpression: { [field]: { $exists: true } } });
     await collection.createIndexes([
-      { name: "request", key: { requestKey: 1 }, unique: true, sparse: true },
-      { name: "due", key: { lane: 1, dueTime: 1 }, partialFilterExpression: { dueTime: { $exists: true } } },
+      { name: "request", key: { "request.key": 1 }, unique: true, sparse: true },
+      { name: "due", key: { lane: 1, dueTime: 1 }, ...having("dueTime") },
       { name: "listing", key: { applications: 1, createTime: -1, _id: -1 } },
+      { name: "campaign", key: { campaign: 1, createTime: -1, _id: -1 }, ...having("campaign") },
+      { name: "series", key: { series: 1, createTime: -1, _id: -1 }, ...having("series") },
     ]);
     return new Messages(collection);
   }
@@ -58,18 +100,18 @@ export class Messages {
     return this.collection.findOne({ _id: code }, { projection: SUMMARY });
   }
 
-  /** The message with a request key. The empty write waits until a concurrent insert of it is durable. */
-  confirm(requestKey: string): Promise<MessageSummary | null> {
-    return this.collection.findOneAndUpdate(
-      { requestKey },
-      { $set: { requestKey } },
-      { projection: SUMMARY },
-    );
+  /** The message that holds a request key. The empty write waits until a concurrent insert of it is durable. */
+  async confirm(key: string, now: number): Promise<MessageSummary | null> {
+    const filter = { "request.key": key };
+    const first = await this.collection.findOneAndUpdate(filter, { $set: filter }, { projection: SUMMARY });
+    if (first?.request?.expireTime === undefined || now < Number(first.request.expireTime)) return first;
+    await this.collection.updateOne({ _id: first._id }, { $unset: { "request.key": "" } });
+    return null;
   }
 
   /** Newest first, from the one after `before`. */
   list(
-    filter: { applications: string; requestKey?: string },
+    filter: Filter<MessageDocument>,
     before: MessageSummary | null,
     limit: number,
   ): Promise<MessageSummary[]> {
@@ -78,7 +120,10 @@ export class Messages {
       $or: [{ createTime: { $lt: before.createTime } }, { _id: { $lt: before._id } }],
     };
     return this.collection
-      .find({ ...filter, ...older }, { projection: SUMMARY, sort: { createTime: -1, _id: -1 }, limit })
+      .find(
+        { ...filter, ...older, deleteTime: ABSENT },
+        { projection: SUMMARY, sort: { createTime: -1, _id: -1 }, limit },
+      )
       .toArray();
   }
 
@@ -106,14 +151,96 @@ export class Messages {
     await this.collection.updateOne({ _id, dueTime }, { $set: { dueTime: new Date(time) } });
   }
 
+  /** False if the message has been replaced or cancelled since it was read. */
+  async start({ _id, revision }: MessageDocument): Promise<boolean> {
+    const filter = { _id, revision, cancelTime: ABSENT };
+    return (await this.collection.updateOne(filter, { $set: { started: true } })).matchedCount === 1;
+  }
+
+  /** False if the message has started, or has changed since it was read. */
+  async replace(old: MessageSummary, replacement: MessageDocument): Promise<boolean> {
+    const { _id, revision, pauseTime, request, createTime } = old;
+    const { matchedCount } = await this.collection.replaceOne(
+      {
+        _id,
+        revision,
+        pauseTime: pauseTime ?? ABSENT,
+        started: ABSENT,
+        cancelTime: ABSENT,
+        finishTime: ABSENT,
+      },
+      { ...replacement, revision: revision + 1, pauseTime, request, createTime },
+    );
+    return matchedCount === 1;
+  }
+
+  /** Moves a recurring message on to its next occurrence, or ends it. False if it has changed since it was read. */
+  async recur(
+    { _id, revision, occurrence, pauseTime }: MessageDocument,
+    next: Times | undefined,
+    now: number,
+  ): Promise<boolean> {
+    const { matchedCount } = await this.collection.updateOne(
+      { _id, revision, occurrence, pauseTime: pauseTime ?? ABSENT, cancelTime: ABSENT },
+      next ? { $set: { ...next, dueTime: next.startTime } } : ending(NO_TOTALS, now),
+    );
+    return matchedCount === 1;
+  }
+
+  async cancel(code: string, now: number): Promise<void> {
+    const time = new Date(now);
+    await this.collection.updateMany(family(code), { $min: { cancelTime: time }, $set: { dueTime: time } });
+    await this.collection.updateMany(
+      { ...family(code), cancelTime: { $exists: true }, started: ABSENT },
+      ending(NO_TOTALS, now),
+    );
+  }
+
+  async pause(code: string, now: number): Promise<void> {
+    await this.collection.updateMany(family(code), { $min: { pauseTime: new Date(now) } });
+  }
+
+  async resume(code: string, now: number): Promise<void> {
+    await this.collection.updateMany(family(code), {
+      $unset: { pauseTime: "" },
+      $set: { dueTime: new Date(now) },
+    });
+  }
+
+  async hide(code: string, now: number): Promise<void> {
+    await this.collection.updateOne({ _id: code }, { $min: { deleteTime: new Date(now) } });
+  }
+
+  /** By code, for those of some messages that may not be sent. */
+  async halts(codes: string[], now: number): Promise<Record<string, Halt>> {
+    const halted = await this.collection
+      .find(
+        { _id: { $in: codes }, $or: [{ pauseTime: { $exists: true } }, { cancelTime: { $exists: true } }] },
+        { projection: { pauseTime: 1, cancelTime: 1, expireTime: 1 } },
+      )
+      .toArray();
+    return Object.fromEntries(halted.map((message) => [message._id, haltOf(message, now)]));
+  }
+
+  /** Gives out the next turn under a message's send rate, and returns when it begins. Unused time is not saved up. */
+  async takeTurn(code: string, lengthMs: number, now: number): Promise<number> {
+    const before = await this.collection.findOneAndUpdate(
+      { _id: code },
+      [{ $set: { paceTime: { $add: [{ $max: ["$paceTime", now] }, lengthMs] } } }],
+      { projection: { paceTime: 1 }, writeConcern: { w: 1 } },
+    );
+    return Math.max(before?.paceTime ?? now, now);
+  }
+
   async recordProblem(code: string, problem: string): Promise<void> {
     await this.collection.updateOne({ _id: code }, { $set: { problem } });
   }
 
   async finish(code: string, totals: Totals, now: number): Promise<void> {
-    await this.collection.updateOne(
-      { _id: code, finishTime: { $exists: false } },
-      { $set: { totals, finishTime: new Date(now) }, $unset: { dueTime: "" } },
-    );
+    await this.collection.updateOne({ _id: code, finishTime: ABSENT }, ending(totals, now));
   }
+}
+
+function ending(totals: Totals, now: number): UpdateFilter<MessageDocument> {
+  return { $set: { totals, finishTime: new Date(now) }, $unset: { dueTime: "" } };
 }

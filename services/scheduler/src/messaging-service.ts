@@ -1,61 +1,101 @@
-import { checkRequired, invalid, notFound, readPage, timestampOf } from "@belfry/contracts";
-import {
-  type Message,
-  MessageSchema,
-  MessageState,
-  type MessagingService,
+import { checkRequired, invalid, notFound, readPage, wrongState } from "@belfry/contracts";
+import { MessageContentSchema } from "@belfry/contracts/dispatch/v1/dispatch";
+import type {
+  Message,
+  MessagingService,
+  NotifyRequest,
+  NotifyResult,
 } from "@belfry/contracts/messaging/v1/messaging";
-import type { Clock, Handlers } from "@belfry/runtime";
-import { create } from "@bufbuild/protobuf";
-import { timestampFromDate } from "@bufbuild/protobuf/wkt";
-import { type Intake, requestKeyOf } from "./intake.ts";
-import type { Ledger } from "./ledger.ts";
+import { type Bus, Caller, type Clock, type Handlers } from "@belfry/runtime";
+import { fromBinary } from "@bufbuild/protobuf";
+import { describeMessages } from "./describe.ts";
+import { listDeadLetters } from "./intake/dead-letters.ts";
+import { type Intake, requestKeyOf } from "./intake/intake.ts";
+import { submissionOf } from "./intake/notify-request.ts";
+import type { Ledger } from "./ledger/ledger.ts";
 import type { MessageSummary, Messages } from "./messages.ts";
 
-export function messagingHandlers(
-  clock: Clock,
-  intake: Intake,
-  messages: Messages,
-  ledger: Ledger,
-): Handlers<typeof MessagingService> {
-  async function describe(summaries: MessageSummary[]): Promise<Message[]> {
-    const unfinished = summaries.filter(({ finishTime }) => finishTime === undefined).map(({ _id }) => _id);
-    const progress = unfinished.length > 0 ? await ledger.progress(unfinished) : undefined;
-    return summaries.map((message) => {
-      const live = progress?.get(message._id);
-      return create(MessageSchema, {
-        code: message._id,
-        applications: message.applications,
-        lane: message.lane,
-        state: stateOf(message, clock.now()),
-        ...(message.totals ?? live?.totals),
-        holdReason: live?.holdReason,
-        problem: message.problem,
-        requestId: message.requestId,
-        createTime: timestampFromDate(message.createTime),
-        startTime: timestampFromDate(message.startTime),
-        expireTime: timestampFromDate(message.expireTime),
-        finishTime: timestampOf(message.finishTime),
-      });
-    });
+export interface MessagingParts {
+  clock: Clock;
+  bus: Bus;
+  intake: Intake;
+  messages: Messages;
+  ledger: Ledger;
+}
+
+export function messagingHandlers(parts: MessagingParts): Handlers<typeof MessagingService> {
+  const { clock, bus, intake, messages, ledger } = parts;
+
+  /** Analytics can still export the deliveries of a deleted message. */
+  async function find(code: string, caller: Caller): Promise<MessageSummary> {
+    const summary = await messages.summary(checkRequired("the message's code", code, 64).toUpperCase());
+    if (summary === null || (summary.deleteTime && caller !== Caller.service))
+      throw notFound("message", code);
+    for (const application of summary.applications) caller.require(application);
+    return summary;
+  }
+
+  async function describe(summary: MessageSummary): Promise<Message | undefined> {
+    return (await describeMessages(ledger, [summary], clock.now()))[0];
+  }
+
+  /** Each change can be repeated, so that a caller may retry it. */
+  async function steer(
+    change: "cancel" | "pause" | "resume",
+    code: string,
+    caller: Caller,
+  ): Promise<{ message?: Message }> {
+    const { _id, cancelTime, finishTime } = await find(code, caller);
+    if (cancelTime ? change !== "cancel" : finishTime) {
+      throw wrongState(`the message ${cancelTime ? "has been cancelled" : "is done"}`);
+    }
+    await messages[change](_id, clock.now());
+    return { message: await describe(await find(_id, caller)) };
   }
 
   return {
-    async notify(request, { caller }) {
-      return { result: { messageCode: await intake.accept(request, caller, clock.now()) } };
+    notify: async (request, { caller }) => ({
+      result: shown(await intake.accept(submissionOf(request), caller), request),
+    }),
+
+    submitMessages: async ({ submissions }, { caller }) => ({
+      results: await intake.acceptAll(submissions, caller),
+    }),
+
+    async updateMessage({ messageCode, request }, { caller }) {
+      if (request === undefined) throw invalid("request is required");
+      const old = await find(messageCode, caller);
+      return { result: shown(await intake.replace(old, submissionOf(request), caller), request) };
     },
 
-    async getMessage({ code }, { caller }) {
-      const summary = await messages.summary(checkRequired("code", code, 64).toUpperCase());
-      if (summary === null) throw notFound("message", code);
-      for (const application of summary.applications) caller.require(application);
-      const [message] = await describe([summary]);
-      return { message };
+    cancelMessage: ({ messageCode }, { caller }) => steer("cancel", messageCode, caller),
+    pauseMessage: ({ messageCode }, { caller }) => steer("pause", messageCode, caller),
+    resumeMessage: ({ messageCode }, { caller }) => steer("resume", messageCode, caller),
+
+    async deleteMessage({ messageCode }, { caller }) {
+      const { _id } = await find(messageCode, caller);
+      await messages.cancel(_id, clock.now());
+      await messages.hide(_id, clock.now());
+      return {};
+    },
+
+    async getMessage({ code, includePayload }, { caller }) {
+      const summary = await find(code, caller);
+      const content = includePayload ? (await messages.get(summary._id))?.content : undefined;
+      return {
+        message: await describe(summary),
+        payload: content && fromBinary(MessageContentSchema, content.value()).payload,
+      };
     },
 
     async listMessages(request, { caller }) {
       const application = caller.require(request.application);
-      const filter = { applications: application, requestKey: requestKeyOf(application, request.requestId) };
+      const filter = {
+        applications: application,
+        "request.key": requestKeyOf(application, caller, request.requestId),
+        campaign: request.campaign || undefined,
+        series: request.series.toUpperCase() || undefined,
+      };
       const { items, nextPageToken } = await readPage(
         request,
         async (after, limit) => {
@@ -65,12 +105,18 @@ export function messagingHandlers(
         },
         ({ _id }) => _id,
       );
-      return { messages: await describe(items), nextPageToken };
+      const reached = items.filter(({ applications }) => applications.every((code) => caller.reaches(code)));
+      return { messages: await describeMessages(ledger, reached, clock.now()), nextPageToken };
+    },
+
+    listDeadLetters(request, { caller }) {
+      const isAll = request.application === "" && caller.reach.allApplications;
+      return listDeadLetters(bus, isAll ? "*" : caller.require(request.application), request);
     },
   };
 }
 
-function stateOf({ finishTime, startTime }: MessageSummary, now: number): MessageState {
-  if (finishTime !== undefined) return MessageState.DONE;
-  return now < Number(startTime) ? MessageState.SCHEDULED : MessageState.SENDING;
+function shown(result: NotifyResult, { target }: NotifyRequest): NotifyResult {
+  const isHidden = target.case === "transactional" && target.value.returnUnknownIdentifiers === false;
+  return isHidden ? { ...result, unknownIdentifiers: [] } : result;
 }

@@ -1,20 +1,24 @@
 import { messageOf } from "@belfry/contracts";
+import { Halt } from "@belfry/contracts/dispatch/v1/dispatch";
 import {
   type AudienceService,
+  type ListRecipientsResponse,
   ListRecipientsResponseSchema,
   SelectionSchema,
 } from "@belfry/contracts/segmentation/v1/segmentation";
 import type { Client, Host } from "@belfry/runtime";
 import { create, fromBinary } from "@bufbuild/protobuf";
 import { timestampFromDate } from "@bufbuild/protobuf/wkt";
-import type { Batch } from "./batch.ts";
-import type { HandOut, Ledger } from "./ledger.ts";
-import type { MessageDocument, Messages } from "./messages.ts";
-import type { Publish } from "./publish.ts";
+import type { HandOut } from "./hand-out.ts";
+import { type Batch, NO_TOTALS } from "./ledger/batch.ts";
+import type { Ledger } from "./ledger/ledger.ts";
+import { haltOf, type MessageDocument, type Messages } from "./messages.ts";
+import { type Flow, pacedFlow } from "./pace.ts";
+import { recur } from "./series.ts";
 
 export interface PumpParts {
   host: Host;
-  publish: Publish;
+  handOut: HandOut;
   audiences: Client<typeof AudienceService>;
   messages: Messages;
   ledger: Ledger;
@@ -22,6 +26,9 @@ export interface PumpParts {
 
 /** How soon a message is looked at again after a fault, or while a lapsed lease is being reclaimed. */
 const LOOK_AGAIN_MS = 1000;
+
+/** A pump reads its message again this often, and so notices a pause or a cancellation. */
+const TURN_LENGTH_MS = 500;
 
 /** A page of a sparse segment can mean a scan of millions of devices. */
 const PAGE_TIMEOUT_MS = 240_000;
@@ -36,7 +43,7 @@ export class Pump {
 
   constructor(
     private readonly parts: PumpParts,
-    private readonly config: { batchSize: number; window: number },
+    private readonly flow: Flow,
   ) {
     parts.host.onStop(() => Promise.all([...this.#running.values()].map(({ ended }) => ended)));
   }
@@ -68,6 +75,7 @@ export class Pump {
       if (message?.dueTime === undefined) return;
       const dueTime = await this.#advance(message);
       if (dueTime === undefined) return;
+      if (dueTime <= host.clock.now() && !host.stopping.aborted) return void this.pump(code);
       // Only the taker of a due message moves its time on; the others would just add writes.
       if (dueTime < Number(message.dueTime)) await messages.wake([code], dueTime);
       else if (known && dueTime > Number(message.dueTime) + LOOK_AGAIN_MS)
@@ -78,55 +86,75 @@ export class Pump {
     }
   }
 
-  /** Returns when the message next needs a look, or undefined if it is done. */
+  /** Returns when the message next needs a look, or undefined if that has been seen to. */
   async #advance(message: MessageDocument): Promise<number | undefined> {
-    const { host, ledger, messages, publish } = this.parts;
-    const { window } = this.config;
-    if (host.clock.now() < Number(message.startTime)) return Number(message.startTime);
+    const { host, messages } = this.parts;
+    const now = host.clock.now();
+    if (message.started) return this.#fillWindow(message);
+    if (message.cancelTime) return void (await messages.finish(message._id, NO_TOTALS, now));
+    if (now < Number(message.startTime)) return Number(message.startTime);
+    if (message.occurrence) return void (await recur(messages, message, now));
+    if (haltOf(message, now) === Halt.PAUSED) return Number(message.expireTime);
+    return (await messages.start(message)) ? this.#fillWindow(message) : now;
+  }
+
+  async #fillWindow(message: MessageDocument): Promise<number | undefined> {
+    const { host, ledger, messages, handOut } = this.parts;
+    const { sendIntervalMs, cancelTime, expireTime } = message;
+    const isPaced = sendIntervalMs && !cancelTime && host.clock.now() < Number(expireTime);
+    const { window, batchSize } = isPaced ? pacedFlow(this.flow, sendIntervalMs) : this.flow;
+    const isPaused = haltOf(message, host.clock.now()) === Halt.PAUSED;
+    const turnEnd = performance.now() + TURN_LENGTH_MS;
 
     // In this order: a batch that is added between the two reads must not pass for finished.
     let last = await ledger.last(message._id);
-    const unfinished = last ? await ledger.unfinished(message._id, 2 * window) : [];
+    const unfinished = last ? await ledger.unfinished(message._id, 2 * this.flow.window) : [];
     const out = unfinished.filter(({ state }) => state !== "waiting");
     const waiting = unfinished.filter(({ state }) => state === "waiting");
     const isDue = ({ dueTime }: Batch): boolean => Number(dueTime) <= host.clock.now();
     const soon = (): number => host.clock.now() + LOOK_AGAIN_MS;
+    const deferredTimes: number[] = [];
 
-    for (const batch of out.filter((each) => each.state === "queued" && isDue(each))) {
-      const handOut = await ledger.requeue(batch);
-      if (handOut !== undefined) await publish(message, handOut);
-    }
+    if (isPaused && (unfinished.length > 0 || last?.nextPageToken !== "")) return Number(expireTime);
+    for (const batch of out.filter((each) => each.state === "queued" && isDue(each)))
+      await handOut.again(message, batch);
     while (out.length < window) {
-      if (host.stopping.aborted) return host.clock.now();
-      const retry = waiting[0] && isDue(waiting[0]) ? waiting.shift() : undefined;
+      const retry = waiting[0] && (cancelTime || isDue(waiting[0])) ? waiting.shift() : undefined;
       if (retry === undefined && last?.nextPageToken === "") break;
-      const handOut = retry ? await ledger.requeue(retry) : await this.#cut(message, last);
-      if (handOut === undefined) return soon();
-      if (retry === undefined) last = handOut.batch;
-      if (handOut.batch.state === "done") continue;
-      await publish(message, handOut);
-      out.push(handOut.batch);
+      if (host.stopping.aborted || performance.now() > turnEnd) return host.clock.now();
+      const batch = retry
+        ? await handOut.again(message, retry)
+        : await handOut.first(
+            message,
+            last ? last.sequence + 1 : 0,
+            await this.#nextPage(message, last, batchSize),
+          );
+      if (batch === undefined) return soon();
+      if (retry === undefined) last = batch;
+      if (batch.state === "queued") out.push(batch);
+      // More batches may be due than were read.
+      if (batch.state === "waiting") deferredTimes.push(retry ? host.clock.now() : Number(batch.dueTime));
     }
 
-    if (out.length + waiting.length === 0) {
+    if (out.length + waiting.length + deferredTimes.length === 0) {
       const progress = (await ledger.progress([message._id])).get(message._id);
       if (progress !== undefined) await messages.finish(message._id, progress.totals, host.clock.now());
       return undefined;
     }
     // With a full window, the next report starts the next turn.
     const times = out.map(({ dueTime }) => Math.max(Number(dueTime), soon()));
-    return Math.min(...times, ...(out.length < window ? waiting : []).map(({ dueTime }) => Number(dueTime)));
+    if (out.length < window) times.push(...deferredTimes, ...waiting.map(({ dueTime }) => Number(dueTime)));
+    return Math.min(...times);
   }
 
-  /** Reads the page after `last` and enters it in the ledger. */
-  async #cut(message: MessageDocument, last: Batch | null): Promise<HandOut | undefined> {
-    const { host, audiences, ledger, messages } = this.parts;
-    const page = await audiences
+  #nextPage(message: MessageDocument, last: Batch | null, pageSize: number): Promise<ListRecipientsResponse> {
+    const { host, audiences, messages } = this.parts;
+    return audiences
       .listRecipients(
         {
           selection: fromBinary(SelectionSchema, message.selection.value()),
           referenceTime: timestampFromDate(message.startTime),
-          pageSize: this.config.batchSize,
+          pageSize,
           pageToken: last?.nextPageToken,
         },
         { timeoutMs: PAGE_TIMEOUT_MS, signal: host.stopping },
@@ -137,7 +165,5 @@ export class Pump {
         await messages.recordProblem(message._id, `the audience could not be read: ${messageOf(error)}`);
         return create(ListRecipientsResponseSchema);
       });
-    const batch = await ledger.add(message, last ? last.sequence + 1 : 0, page);
-    return batch && { batch, recipients: page.recipients };
   }
 }

@@ -1,28 +1,81 @@
-import { DAY_MS, invalid } from "@belfry/contracts";
-import type { Schedule } from "@belfry/contracts/messaging/v1/messaging";
+import { at, DAY_MS, invalid } from "@belfry/contracts";
+import type { Schedule } from "@belfry/contracts/messaging/v1/schedule";
+import { EARLIEST_ZONE_MS, LATEST_ZONE_MS, type Occurrence, parseRecurrence } from "@belfry/time";
 import { durationMs, timestampMs } from "@bufbuild/protobuf/wkt";
 
 const DEFAULT_LIFETIME_MS = DAY_MS;
 const MAX_LIFETIME_DAYS = 30;
 const MAX_LEAD_DAYS = 5 * 366;
 
-/** When a message that was asked for at `now` starts and expires. */
-export function readSchedule(
-  schedule: Schedule | undefined,
-  now: number,
-): { startTime: Date; expireTime: Date } {
-  const { start, expireTime } = schedule ?? {};
-  let startMs = now;
-  if (start?.case === "at") startMs = Math.max(timestampMs(start.value), now);
-  if (start?.case === "after") startMs += durationMs(start.value);
-  if (startMs < now) throw invalid("schedule.after is negative");
-  if (startMs > now + MAX_LEAD_DAYS * DAY_MS)
-    throw invalid("the schedule starts more than five years from now");
+/** When a message is sent. For a recurring one, these are the times of its next occurrence. */
+export interface Times {
+  startTime: Date;
+  expireTime: Date;
+  /** The wall time at which each device gets it, if it follows their zones. */
+  localTime?: Date;
+  /** Set for a recurring message: the instant that its rule names. */
+  occurrence?: Date;
+}
 
-  const expireMs = expireTime ? timestampMs(expireTime) : startMs + DEFAULT_LIFETIME_MS;
+/** The times of a message that was asked for at `now`. */
+export function readSchedule(schedule: Schedule | undefined, now: number): Times {
+  const lifetimeMs = schedule?.expireAfter && durationMs(schedule.expireAfter);
+  if (lifetimeMs !== undefined && !(lifetimeMs > 0 && lifetimeMs <= MAX_LIFETIME_DAYS * DAY_MS)) {
+    throw invalid(`schedule.expire_after must be above 0 and at most ${MAX_LIFETIME_DAYS} days`);
+  }
+  const times = schedule?.start.case === "recurrence" ? occurrences(schedule)(now) : once(schedule, now);
+  if (times === undefined) throw invalid("schedule.recurrence has no occurrence to come");
+  if (Number(times.startTime) > now + MAX_LEAD_DAYS * DAY_MS) {
+    throw invalid("the schedule starts more than five years from now");
+  }
+  return times;
+}
+
+function once(schedule: Schedule | undefined, now: number): Times {
+  const { start, expireTime, expireAfter, followUserTimezone } = schedule ?? {};
+  const delayMs = start?.case === "after" ? durationMs(start.value) : 0;
+  if (delayMs < 0) throw invalid("schedule.after is negative");
+  const time = start?.case === "at" ? timestampMs(start.value) : now + delayMs;
+  const isLocal = start?.case === "at" && followUserTimezone;
+  const startMs = Math.max(time - (isLocal ? EARLIEST_ZONE_MS : 0), now);
+  const lastStartMs = Math.max(time + (isLocal ? LATEST_ZONE_MS : 0), now);
+
+  if (expireTime && expireAfter)
+    throw invalid("give schedule.expire_time or schedule.expire_after, not both");
+  const expireMs = expireTime ? timestampMs(expireTime) : lastStartMs + lifetimeOf(schedule);
   if (expireMs <= startMs) throw invalid("schedule.expire_time is not after the start");
-  if (expireMs > startMs + MAX_LIFETIME_DAYS * DAY_MS) {
+  if (expireMs > lastStartMs + MAX_LIFETIME_DAYS * DAY_MS) {
     throw invalid(`schedule.expire_time is more than ${MAX_LIFETIME_DAYS} days after the start`);
   }
-  return { startTime: new Date(startMs), expireTime: new Date(expireMs) };
+  return {
+    startTime: new Date(startMs),
+    expireTime: new Date(expireMs),
+    localTime: isLocal ? new Date(time) : undefined,
+  };
+}
+
+/** Makes the function that gives a recurring schedule's first occurrence after an instant, if it has one. */
+export function occurrences(schedule: Schedule): (after: number) => Times | undefined {
+  const { start, expireTime, followUserTimezone } = schedule;
+  if (start.case !== "recurrence") return () => undefined;
+  const next = at("schedule.recurrence", () => parseRecurrence(start.value.cron, start.value.timeZone));
+  const endMs = expireTime ? timestampMs(expireTime) : Number.POSITIVE_INFINITY;
+
+  function timesOf({ instant, wallTime }: Occurrence): Times {
+    const lastStartMs = followUserTimezone ? wallTime + LATEST_ZONE_MS : instant;
+    return {
+      startTime: new Date(followUserTimezone ? wallTime - EARLIEST_ZONE_MS : instant),
+      expireTime: new Date(Math.min(lastStartMs + lifetimeOf(schedule), endMs)),
+      localTime: followUserTimezone ? new Date(wallTime) : undefined,
+      occurrence: new Date(instant),
+    };
+  }
+  return (after) => {
+    const occurrence = next(after);
+    return occurrence && occurrence.instant < endMs ? timesOf(occurrence) : undefined;
+  };
+}
+
+function lifetimeOf(schedule: Schedule | undefined): number {
+  return schedule?.expireAfter ? durationMs(schedule.expireAfter) : DEFAULT_LIFETIME_MS;
 }

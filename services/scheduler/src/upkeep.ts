@@ -4,7 +4,7 @@ import { Lane } from "@belfry/contracts/common/v1/channel";
 import { DeliveryBatchSchema } from "@belfry/contracts/delivery/v1/delivery";
 import type { ApplicationService } from "@belfry/contracts/registry/v1/application";
 import { type Bus, type Client, decodeBody, type Host, repeat, sleep, streams } from "@belfry/runtime";
-import type { Ledger } from "./ledger.ts";
+import type { Ledger } from "./ledger/ledger.ts";
 import type { Messages } from "./messages.ts";
 import type { Pump } from "./pump.ts";
 
@@ -21,7 +21,7 @@ const REPORTS = { stream: streams.delivery, name: "scheduler" };
 const DUE_POLL_MS = 100;
 const PUMPS_PER_LANE = 32;
 
-/** Two of a dispatcher's renewal intervals. */
+/** Several of a dispatcher's renewal intervals. */
 const SECOND_LOOK_MS = 2000;
 
 /** Enters dispatchers' reports in the ledger, and refills the window that they free. */

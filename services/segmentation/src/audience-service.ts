@@ -12,6 +12,7 @@ import { create } from "@bufbuild/protobuf";
 import { timestampMs } from "@bufbuild/protobuf/wkt";
 import type { Collection } from "mongodb";
 import { explain } from "./explain.ts";
+import { resolveListing } from "./listing.ts";
 import { Matcher, type Search } from "./matcher.ts";
 import { Planner } from "./planner.ts";
 import { refreshRecipients } from "./recipient.ts";
@@ -27,7 +28,7 @@ export function audienceHandlers(
   const matcher = new Matcher(devices, new Planner(clock, devices));
 
   async function searchFor(audience: Audience | undefined, { caller, timeoutMs }: Context): Promise<Search> {
-    const { selection } = await resolver.resolve(audience, caller);
+    const { selection } = await resolver.resolve([audience], caller);
     return { selection, now: clock.now(), maxTimeMS: timeoutMs };
   }
 
@@ -58,9 +59,12 @@ export function audienceHandlers(
     explainAudience: async ({ audience, hwid }, context) =>
       explain(devices, await searchFor(audience, context), checkRequired("hwid", hwid, 256), context.caller),
 
-    async resolveAudience({ audience, reach = Caller.anonymous.reach, valueNames }) {
-      const { selection } = await resolver.resolve(audience, new Caller(Role.SENDER, reach), { valueNames });
-      return { selection };
+    async resolveAudience({ audiences, reach = Caller.anonymous.reach, valueNames, listing }) {
+      const author = new Caller(Role.SENDER, reach);
+      const { selection } = await resolver.resolve(audiences, author, { valueNames });
+      if (listing === undefined) return { selection };
+      const { listed, unknownIdentifiers } = await resolveListing(devices, selection, listing);
+      return { selection: { ...selection, listed }, unknownIdentifiers };
     },
 
     async listRecipients({ selection, referenceTime, pageSize, pageToken }, { timeoutMs }) {

@@ -71,7 +71,7 @@ export async function explain(
 
 function summarize(
   device: DeviceDocument,
-  { platforms, limit }: Selection,
+  { platforms, limit, underCap, requestApplication }: Selection,
   applications: string[],
   [whole]: Step[],
 ): string {
@@ -83,6 +83,8 @@ function summarize(
   if (!whole?.holds) return "Out: the expression does not hold for the device.";
   if (platforms.length > 0 && !platforms.includes(device.platform))
     return "Out: the device's platform was not asked for.";
+  if (underCap && installationOf(device, requestApplication))
+    return "Out: it has reached the application's frequency cap.";
   return "Out: the expression holds, but picks no installation in the applications that were asked for.";
 }
 

@@ -34,6 +34,7 @@ export function projectionFor(valueTags: Tag[]): Document {
   const paths = [
     "hwid",
     "platform",
+    "timeZone",
     "installations.application",
     "installations.address",
     `tags.${BUILT_IN.language.id}`,
@@ -60,6 +61,7 @@ export function recipientOf(
     $typeName: "belfry.segmentation.v1.Recipient",
     hwid: device.hwid,
     language: String(device.tags[BUILT_IN.language.id] ?? ""),
+    timeZone: device.timeZone ?? "",
     address: address?.value ?? "",
     addressRegisterMs: address?.registerTime.getTime() ?? 0,
     addressExpireMs: address?.expireTime?.getTime() ?? 0,
@@ -67,7 +69,9 @@ export function recipientOf(
     values: valuesTooLarge ? [] : values.map((value) => fromJson(ValueSchema, value)),
     valuesTooLarge,
   };
-  const textSize = Buffer.byteLength(recipient.hwid + recipient.address + recipient.language);
+  const textSize = Buffer.byteLength(
+    recipient.hwid + recipient.address + recipient.language + recipient.timeZone,
+  );
   return { recipient, size: RECIPIENT_OVERHEAD_BYTES + textSize + (valuesTooLarge ? 0 : valuesSize) };
 }
 

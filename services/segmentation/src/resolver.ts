@@ -1,6 +1,7 @@
 import {
   type Catalogue,
   expandSegments,
+  intersectAudiences,
   needsOf,
   type ParsedAudience,
   parseAudience,
@@ -38,14 +39,21 @@ export class Resolver {
     private readonly segments: Segments,
   ) {}
 
+  /** Resolves those who are in all of some audiences. The first gives the application and the platforms. */
   async resolve(
-    audience: Audience | undefined,
+    [audience, ...others]: (Audience | undefined)[],
     author: Caller,
     { valueNames = [], becoming }: { valueNames?: string[]; becoming?: SavedSegment } = {},
   ): Promise<Resolved> {
     if (audience === undefined) throw invalid("audience is required");
     const application = audience.application && author.require(audience.application);
-    const parsed = parseAudience({ ...audience, application });
+    const parsed = intersectAudiences(
+      parseAudience({ ...audience, application }),
+      others.flatMap((other) => (other ? parseAudience({ ...other, application }) : [])),
+    );
+    const underCap = parsed.underCap
+      ? (await this.registry.applications.getApplication({ code: application })).application?.frequencyCap
+      : undefined;
 
     const find = async (named: SegmentCondition, isNested: boolean): Promise<SavedSegment> => {
       const where = named.application ? author.require(named.application) : application;
@@ -64,7 +72,11 @@ export class Resolver {
         (code) => author.reaches(code),
         this.clock.now(),
       );
-      return { parsed, pinned, selection: { ...selection, valueTags: tagsNamed(catalogue, valueNames) } };
+      return {
+        parsed,
+        pinned,
+        selection: { ...selection, underCap, valueTags: tagsNamed(catalogue, valueNames) },
+      };
     };
     const needs = needsOf(inlined);
     const names = [...needs.tagNames, ...valueNames];

@@ -1,14 +1,8 @@
 import { checkCount, enumName, invalid, quote } from "@belfry/contracts";
 import { type Comparison, Operator, OperatorSchema } from "@belfry/contracts/audience/v1/expression";
 import { type Tag, TagType, TagTypeSchema } from "@belfry/contracts/registry/v1/tag";
-import {
-  BUILT_IN,
-  type Comparable,
-  comparableOf,
-  parseDecimal,
-  parseOffset,
-  readTagValue,
-} from "@belfry/devices";
+import { BUILT_IN, type Comparable, comparableOf, parseDecimal, readTagValue } from "@belfry/devices";
+import { parseOffset } from "@belfry/time";
 import { MAX_LIST_VALUES } from "../limits.ts";
 import { compareDates } from "./dates.ts";
 import type { Query } from "./query.ts";

@@ -1,6 +1,9 @@
 import { invalid } from "@belfry/contracts";
 import type { Expression } from "@belfry/contracts/audience/v1/expression";
+import { Lane } from "@belfry/contracts/common/v1/channel";
+import { IdentifierKind } from "@belfry/contracts/registry/v1/device";
 import type { Selection } from "@belfry/contracts/segmentation/v1/segmentation";
+import { hasRoom, identifiedBy } from "@belfry/devices";
 import type { Document } from "mongodb";
 import { operandsOf } from "../tree.ts";
 import { compileCondition, type Scope } from "./conditions.ts";
@@ -37,6 +40,13 @@ export function compileSelection(
     { "installations.application": application },
     selection.platforms.length === 0 || { platform: { $in: selection.platforms } },
     ways.includes(holds) ? holds : or(...ways),
+    ...selection.listed.map(({ hwids, userIds }) =>
+      or(
+        hwids.length > 0 && identifiedBy(application, IdentifierKind.HWID, hwids),
+        userIds.length > 0 && identifiedBy(application, IdentifierKind.USER_ID, userIds),
+      ),
+    ),
+    !selection.underCap || hasRoom(application, selection.underCap, now, Lane.MARKETING),
   );
   return typeof query === "boolean" ? undefined : query;
 }

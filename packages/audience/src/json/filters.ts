@@ -13,16 +13,17 @@ function daysAgo({ name }: Tag, operator: Operator): Reader {
 
 const active = daysAgo(BUILT_IN.lastOpen, Operator.LTE);
 
-/** Each gives a further condition, or a limit on the number of recipients. */
-export const FILTERS: Record<string, (members: Members, application: string) => Expression | number> = {
+/** A further condition, a limit on the number of recipients, or the demand for room under the application's cap. */
+type Cut = Expression | number | "under cap";
+
+export const FILTERS: Record<string, (members: Members, application: string) => Cut> = {
   "engage-subset": (members) => members.count("max"),
   "engage-old-users": daysAgo(BUILT_IN.firstInstall, Operator.GT),
   "engage-new-users": daysAgo(BUILT_IN.firstInstall, Operator.LT),
   "engage-active-users": active,
   "engage-idle-users": (members, application) => allBut(application, active(members, application)),
   "native-push-enabled": (_, application) => everyone(application, true),
-  // No application has a frequency cap, so nobody has reached one.
-  "push-quota": (_, application) => everyone(application),
+  "push-quota": () => "under cap",
   "app-info"(members, application) {
     const names = members.optional("appInfo");
     if (!Array.isArray(names) || !names.every((name) => typeof name === "string")) {

@@ -1,6 +1,6 @@
 import { at, invalid, isJsonObject, parseJson, quote } from "@belfry/contracts";
-import type { Expression } from "@belfry/contracts/audience/v1/expression";
 import type { JsonValue } from "@bufbuild/protobuf";
+import type { ParsedAudience } from "../notation.ts";
 import { checkSize, join } from "../tree.ts";
 import { CRITERIA, everyone } from "./criteria.ts";
 import { parseCriteriaExpression } from "./expression.ts";
@@ -9,8 +9,11 @@ import { Members } from "./members.ts";
 
 const MAX_JSON_BYTES = 65_535;
 
-/** Parses audience JSON, which is always about one application. `limit` comes from `engage-subset`. */
-export function parseAudienceJson(text: string, application: string): { tree: Expression; limit?: number } {
+/** Parses audience JSON, which is always about one application. */
+export function parseAudienceJson(
+  text: string,
+  application: string,
+): Pick<ParsedAudience, "tree" | "limit" | "underCap"> {
   if (application === "") throw invalid("audience JSON needs an application");
   const bytes = Buffer.from(text);
   if (bytes.length > MAX_JSON_BYTES) throw invalid(`the audience is longer than ${MAX_JSON_BYTES} bytes`);
@@ -48,8 +51,12 @@ export function parseAudienceJson(text: string, application: string): { tree: Ex
   else if (named.size > 0) throw invalid("the audience has criteria but no expression that uses them");
   else if (cuts.length === 0) throw invalid("the audience is empty: give an expression or a filter");
   const limits = cuts.filter((cut) => typeof cut === "number");
-  const tree = checkSize(join("intersection", [...parts, ...cuts.filter((cut) => typeof cut !== "number")]));
-  return { tree, limit: limits.length > 0 ? Math.min(...limits) : undefined };
+  const tree = checkSize(join("intersection", [...parts, ...cuts.filter((cut) => typeof cut === "object")]));
+  return {
+    tree,
+    limit: limits.length > 0 ? Math.min(...limits) : undefined,
+    underCap: cuts.includes("under cap"),
+  };
 }
 
 function checkName(name: string): string {

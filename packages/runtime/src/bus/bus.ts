@@ -9,6 +9,7 @@ import {
   JetStream,
   type PublishOptions,
   type PulledMessage,
+  type StoredMessage,
   type Subscription,
 } from "./jetstream.ts";
 import { type Stream, streams } from "./topology.ts";
@@ -98,6 +99,18 @@ export class Bus {
     if (result === "done" || result === "dropped") message.ack();
     else message.nak(Math.min(250 * 2 ** (message.deliveryCount - 1), MAX_NAK_DELAY_MS));
     this.#handled.inc({ consumer, result });
+  }
+
+  /** Up to `limit` of the messages on a subject that come after a sequence. */
+  async list(stream: Stream, subject: string, after: number, limit: number): Promise<StoredMessage[]> {
+    const messages: StoredMessage[] = [];
+    while (messages.length < limit) {
+      const from = (messages.at(-1)?.sequence ?? after) + 1;
+      const next = await this.jetStream.next(stream, subject, from).catch(unavailable);
+      if (next === undefined) break;
+      messages.push(next);
+    }
+    return messages;
   }
 
   /** Waits until everything published so far has been handled. False if that takes longer than `timeoutMs`. */

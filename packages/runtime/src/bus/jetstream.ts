@@ -44,6 +44,10 @@ export interface PulledMessage extends BusMessage {
   working(): void;
 }
 
+export interface StoredMessage extends Pick<BusMessage, "subject" | "storeTime" | "sequence"> {
+  header(name: string): string;
+}
+
 export interface PublishOptions {
   id?: string;
   headers?: Record<string, string>;
@@ -60,6 +64,7 @@ const PULL_MS = 30_000;
 const HEARTBEAT_MS = 5000;
 
 const STREAM_NOT_FOUND = 10_059;
+const MESSAGE_NOT_FOUND = 10_037;
 
 export class JetStream {
   readonly #consumers = new Map<string, Consumer>();
@@ -163,6 +168,19 @@ export class JetStream {
     } finally {
       signal.removeEventListener("abort", stop);
       stop();
+    }
+  }
+
+  /** The first message on a subject from a sequence on, if there is one. */
+  async next(stream: Stream, subject: string, from: number): Promise<StoredMessage | undefined> {
+    try {
+      const request = { seq: from, next_by_subj: subject };
+      const stored = await this.manager.streams.getMessage(stream.name, request);
+      const header = (name: string): string => stored.header.get(name);
+      return { subject: stored.subject, sequence: stored.seq, storeTime: Number(stored.time), header };
+    } catch (error) {
+      if (error instanceof NatsError && error.api_error?.err_code === MESSAGE_NOT_FOUND) return undefined;
+      throw error;
     }
   }
 

@@ -4,7 +4,7 @@ import type { Caller, Handlers } from "@belfry/runtime";
 import { withNewCode } from "@belfry/runtime";
 import { create } from "@bufbuild/protobuf";
 import type { Db } from "mongodb";
-import { MAX_NAME_LENGTH } from "./service.ts";
+import { MAX_NAME_LENGTH } from "./settings.ts";
 import type { Applications } from "./store.ts";
 
 interface GroupDocument {

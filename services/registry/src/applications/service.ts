@@ -2,7 +2,6 @@ import { channelOfCredentials } from "@belfry/channels";
 import {
   checkEnum,
   checkRequired,
-  DAY_MS,
   dateOf,
   enumName,
   invalid,
@@ -23,12 +22,11 @@ import {
 } from "@belfry/contracts/registry/v1/application";
 import type { Handlers } from "@belfry/runtime";
 import { create } from "@bufbuild/protobuf";
-import { type Duration, durationFromMs, durationMs, timestampFromDate } from "@bufbuild/protobuf/wkt";
+import { type Duration, durationFromMs, timestampFromDate } from "@bufbuild/protobuf/wkt";
+import { checkSettings, MAX_NAME_LENGTH } from "./settings.ts";
 import type { ApplicationDocument, Applications, PauseDocument } from "./store.ts";
 
-export const MAX_NAME_LENGTH = 256;
 const DEFAULT_REST_MS = 3_600_000;
-const MAX_REST_DAYS = 30;
 
 export function applicationHandlers(
   applications: Applications,
@@ -44,8 +42,10 @@ export function applicationHandlers(
       return { application: describe(created) };
     },
 
-    async getApplication({ code }, { caller }) {
-      return { application: describe(await applications.get(caller.require(code))) };
+    async getApplication({ code, alias }, { caller }) {
+      if (code && alias) throw invalid("give a code or an alias, not both");
+      const found = alias ? applications.withAlias(alias, caller) : applications.get(caller.require(code));
+      return { application: describe(await found) };
     },
 
     async listApplications(request, { caller }) {
@@ -55,17 +55,9 @@ export function applicationHandlers(
       return { applications: items.map(describe), nextPageToken };
     },
 
-    async updateApplication({ code, name, openDeviceApi, restDuration }, { caller }) {
-      const restMs = restDuration && durationMs(restDuration);
-      if (restMs !== undefined && (restMs < 0 || restMs > MAX_REST_DAYS * DAY_MS)) {
-        throw invalid(`rest_duration must be from 0 to ${MAX_REST_DAYS} days`);
-      }
-      if (name !== undefined) checkRequired("name", name, MAX_NAME_LENGTH);
-      return {
-        application: describe(
-          await applications.update(caller.require(code), { name, openDeviceApi, restMs }),
-        ),
-      };
+    async updateApplication(request, { caller }) {
+      const code = caller.require(request.code);
+      return { application: describe(await applications.update(code, checkSettings(request))) };
     },
 
     async resumeChannel({ application, channel }, { caller }) {
@@ -123,6 +115,10 @@ function describe(application: ApplicationDocument): Application {
     environment,
     openDeviceApi,
     restDuration: restDurationOf(application),
+    timeZone: application.timeZone ?? "UTC",
+    quietHours: application.quietHours ?? undefined,
+    frequencyCap: application.frequencyCap ?? undefined,
+    alias: application.alias ?? "",
     createTime: timestampFromDate(createTime),
     channels: Object.entries(channels).map(([channel, { credentialsUpdateTime, pause }]) => ({
       channel: parseEnum(ChannelSchema, channel),

@@ -1,23 +1,31 @@
-import { enumName, notFound } from "@belfry/contracts";
+import { BelfryError, Code, enumName, notFound } from "@belfry/contracts";
 import { type Channel, ChannelSchema } from "@belfry/contracts/common/v1/channel";
 import {
   type Credentials,
   CredentialsSchema,
   type Environment,
 } from "@belfry/contracts/registry/v1/application";
-import { Cache, type Clock, type Reach, withNewCode } from "@belfry/runtime";
+import { Cache, type Caller, type Clock, isDuplicateKey, type Reach, withNewCode } from "@belfry/runtime";
+import type { QuietHours } from "@belfry/time";
 import { fromBinary, toBinary } from "@bufbuild/protobuf";
 import type { Collection, Db, Document, UpdateFilter } from "mongodb";
 import type { Sealed, Vault } from "./vault.ts";
 
-export interface ApplicationDocument {
+/** What an admin may change. Null or absent: the default. */
+export interface Settings {
+  name: string;
+  openDeviceApi: boolean;
+  restMs?: number;
+  timeZone?: string;
+  quietHours?: QuietHours | null;
+  frequencyCap?: { days: number; count: number } | null;
+  alias?: string | null;
+}
+
+export interface ApplicationDocument extends Settings {
   /** The application's code. */
   _id: string;
-  name: string;
   environment: Environment;
-  openDeviceApi: boolean;
-  /** Undefined: the default. */
-  restMs?: number;
   createTime: Date;
   /** By the channel's name. */
   channels: Record<string, ChannelDocument>;
@@ -54,13 +62,22 @@ export class Applications {
   readonly #collection: Collection<ApplicationDocument>;
   readonly #recent: Cache<ApplicationDocument>;
 
-  constructor(
+  private constructor(
     db: Db,
     private readonly clock: Clock,
     private readonly vault: Vault,
   ) {
     this.#collection = db.collection("applications");
     this.#recent = new Cache(clock, CACHE_MS, (code) => this.get(code));
+  }
+
+  static async open(db: Db, clock: Clock, vault: Vault): Promise<Applications> {
+    const applications = new Applications(db, clock, vault);
+    await applications.#collection.createIndex(
+      { alias: 1 },
+      { name: "alias", unique: true, partialFilterExpression: { alias: { $gt: "" } } },
+    );
+    return applications;
   }
 
   create(
@@ -79,6 +96,13 @@ export class Applications {
     return application;
   }
 
+  /** An application that the key does not reach is not found, so that nobody learns its code from an alias. */
+  async withAlias(alias: string, caller: Caller): Promise<ApplicationDocument> {
+    const application = await this.#collection.findOne({ alias });
+    if (application === null || !caller.reaches(application._id)) throw notFound("application", alias);
+    return application;
+  }
+
   getRecent(code: string): Promise<ApplicationDocument> {
     return this.#recent.get(code);
   }
@@ -89,11 +113,12 @@ export class Applications {
   }
 
   /** Undefined fields keep their values. */
-  update(
-    code: string,
-    fields: Partial<Pick<ApplicationDocument, "name" | "openDeviceApi" | "restMs">>,
-  ): Promise<ApplicationDocument> {
-    return this.#update(code, { $set: fields });
+  update(code: string, settings: Partial<Settings>): Promise<ApplicationDocument> {
+    return this.#update(code, { $set: settings }).catch((error) => {
+      throw isDuplicateKey(error)
+        ? new BelfryError(Code.AlreadyExists, "another application has this alias")
+        : error;
+    });
   }
 
   /** The new revision tells dispatchers that what they knew of the pause no longer holds. */

@@ -7,10 +7,9 @@ import {
   type DeviceDocument,
   type InstallationDocument,
   installationOf,
-  offsetAt,
-  parseTimeZone,
   putTag,
 } from "@belfry/devices";
+import { offsetAt, parseTimeZone } from "@belfry/time";
 import { applyChange, type Change, type Skipped, skip } from "../tags/changes.ts";
 
 export const MAX_ID_LENGTH = 256;

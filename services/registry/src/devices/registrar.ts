@@ -82,6 +82,7 @@ export class Registrar {
       const installation = installationOf(device, application);
       device.installations = device.installations.filter((each) => each !== installation);
       removeEvents(device, eventsOf(device, application));
+      delete device.sends?.[application];
       return installation && userIdOf(installation);
     });
     if (userId !== undefined) await this.users.forgetIfUnused(application, userId);

@@ -12,10 +12,10 @@ import {
   type DeviceDocument,
   type Identifier,
   type InstallationDocument,
-  parseTimeZone,
   putIdentifier,
   putTag,
 } from "@belfry/devices";
+import { parseTimeZone } from "@belfry/time";
 import {
   checkHwid,
   ensureInstallation,

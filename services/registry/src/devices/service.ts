@@ -12,7 +12,6 @@ import {
 } from "@belfry/contracts";
 import { Role } from "@belfry/contracts/auth/v1/access";
 import {
-  type BadgeChange,
   type DeviceService,
   FeedbackAction,
   FeedbackActionSchema,
@@ -27,7 +26,6 @@ import { Caller, type Clock, type Handlers } from "@belfry/runtime";
 import type { Applications } from "../applications/store.ts";
 import { prepareChanges } from "../tags/changes.ts";
 import type { Tags } from "../tags/store.ts";
-import { applyBadge } from "./badge.ts";
 import { describeInstallation } from "./describe.ts";
 import { checkHwid, MAX_ID_LENGTH } from "./installation.ts";
 import type { Registrar, Subject } from "./registrar.ts";
@@ -133,12 +131,6 @@ export function deviceHandlers(parts: DeviceParts): Handlers<typeof DeviceServic
         clock.now(),
       );
       return {};
-    },
-
-    async applyBadges({ application, messageCode, changes }) {
-      const apply = ({ hwid, change }: BadgeChange): Promise<string> =>
-        devices.edit(hwid, (device) => applyBadge(installationOf(device, application), messageCode, change));
-      return { badges: await Promise.all(changes.map(apply)) };
     },
 
     async getInstallation({ application, hwid }, { caller }) {

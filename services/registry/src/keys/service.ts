@@ -2,7 +2,7 @@ import { BelfryError, Code, checkCount, checkRequired, invalid, notFound, readPa
 import { Role } from "@belfry/contracts/auth/v1/access";
 import type { KeyService } from "@belfry/contracts/registry/v1/key";
 import { Caller, type Handlers } from "@belfry/runtime";
-import { MAX_NAME_LENGTH } from "../applications/service.ts";
+import { MAX_NAME_LENGTH } from "../applications/settings.ts";
 import type { Applications } from "../applications/store.ts";
 import type { Keys } from "./store.ts";
 

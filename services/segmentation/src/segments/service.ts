@@ -32,9 +32,11 @@ export function segmentHandlers(
 
   async function define(audience: Audience, caller: Caller, becoming?: SavedSegment): Promise<Definition> {
     checkMayChange(audience.application, caller);
-    const { parsed, pinned } = await resolver.resolve(audience, caller, { becoming });
-    if (parsed.limit !== undefined)
-      throw invalid("a saved segment cannot hold engage-subset, which applies to a whole message");
+    const { parsed, pinned } = await resolver.resolve([audience], caller, { becoming });
+    if (parsed.limit !== undefined || parsed.underCap)
+      throw invalid(
+        "a saved segment cannot hold engage-subset or push-quota, which apply to a whole message",
+      );
     if (parsed.platforms.length > 0)
       throw invalid('give a saved segment its platforms as A("<application>", ["windows"])');
     return {

@@ -1,7 +1,9 @@
+import { checkPayload } from "@belfry/channels";
 import { parseTemplate, type Variable } from "@belfry/content";
 import { checkCount, invalid, nameKey, quote } from "@belfry/contracts";
+import type { Platform } from "@belfry/contracts/common/v1/platform";
 import { type MessageContent, MessageContentSchema } from "@belfry/contracts/dispatch/v1/dispatch";
-import type { Payload } from "@belfry/contracts/messaging/v1/payload";
+import type { Submission } from "@belfry/contracts/messaging/v1/request";
 import type { Tag } from "@belfry/contracts/registry/v1/tag";
 import { create, toBinary } from "@bufbuild/protobuf";
 
@@ -16,12 +18,19 @@ export class ContentDraft {
   /** The names that must come from each device's tags. */
   readonly valueNames: string[];
 
-  constructor(payload: Payload | undefined, placeholders: Record<string, string>) {
-    this.#content = create(MessageContentSchema, { payload, placeholders });
+  /** The platforms that it goes to. */
+  readonly platforms: Platform[];
+  /** What the request asks for and will not get. */
+  readonly warnings: string[] = [];
+
+  constructor(submission: Submission) {
+    const { payload, dynamicContentPlaceholders: placeholders, templateBindings: bindings } = submission;
+    this.#content = create(MessageContentSchema, { payload, placeholders, bindings });
     const { length } = toBinary(MessageContentSchema, this.#content);
     if (length > MAX_CONTENT_BYTES)
       throw invalid(`the payload has ${length} bytes; the limit is ${MAX_CONTENT_BYTES}`);
 
+    this.platforms = checkPayload(payload, submission.platforms);
     const given = new Set(Object.keys(placeholders).map(nameKey));
     this.#variables = (parseTemplate(payload)?.variables ?? []).filter(
       ({ name }) => !given.has(nameKey(name)),

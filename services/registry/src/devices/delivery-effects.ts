@@ -7,15 +7,27 @@ import {
 import { type DeviceDocument, installationOf } from "@belfry/devices";
 import { type Bus, decodeBody, streams } from "@belfry/runtime";
 import { timestampMs } from "@bufbuild/protobuf/wkt";
+import { uncountSends } from "./admission.ts";
 import { retireAddress } from "./installation.ts";
 import type { Devices } from "./store.ts";
 
-/** Applies what delivery events say about addresses. */
-export function followAddressEffects(bus: Bus, devices: Devices): Promise<void> {
+/** Applies what delivery events say about addresses and frequency caps. */
+export function followDeliveries(bus: Bus, devices: Devices): Promise<void> {
   return bus.consume({ stream: streams.delivery, name: "registry" }, 8, async ({ data }) => {
-    const events = decodeBody(DeliveryBatchSchema, data).events.filter(({ addressEffect }) => addressEffect);
+    const { events, messageCode } = decodeBody(DeliveryBatchSchema, data);
+    const unsent = events.filter(({ freesCap }) => freesCap);
+    if (unsent[0] !== undefined) {
+      await uncountSends(
+        devices,
+        unsent[0].application,
+        messageCode,
+        unsent.map(({ hwid }) => hwid),
+      );
+    }
     await Promise.all(
-      events.map((event) => devices.edit(event.hwid, (device) => applyEffect(device, event))),
+      events
+        .filter(({ addressEffect }) => addressEffect)
+        .map((event) => devices.edit(event.hwid, (device) => applyEffect(device, event))),
     );
     return "done";
   });

@@ -10,19 +10,12 @@ import {
 import { type Clock, isDuplicateKey } from "@belfry/runtime";
 import { fromBinary, toBinary } from "@bufbuild/protobuf";
 import { Binary, type Collection, type Db, type UpdateFilter } from "mongodb";
-import { applyReport, type Batch, type Totals, totalsOf, wait } from "./batch.ts";
-import type { MessageDocument } from "./messages.ts";
+import { applyReport, type Batch, idOf, LEASE_MS, NO_TOTALS, type Totals, wait } from "./batch.ts";
 
 interface BatchDocument extends Batch {
   /** `belfry.segmentation.v1.ListRecipientsResponse`. Removed, with its addresses, when the batch is done. */
   page?: Binary;
   purgeTime?: Date;
-}
-
-/** A batch that is ready to be published, with all its recipients by slot. */
-export interface HandOut {
-  batch: Batch;
-  recipients: Recipient[];
 }
 
 export interface Progress {
@@ -35,9 +28,6 @@ export interface ApplicationPlatform {
   platform: Platform;
 }
 
-/** How long a batch may be queued, or sent without a renewal, before the scheduler steps in. */
-const LEASE_MS = 10_000;
-
 /** A finished batch stays this long after its message's expiry, so that no stalled scheduler can cut it again. */
 const KEEP_MS = 30 * DAY_MS;
 
@@ -45,9 +35,6 @@ const WITHOUT_PAGE = { projection: { page: 0 } };
 
 /** Losing a lease in a fail-over costs at most a repeat, so leases do not wait for a majority. */
 const QUICKLY = { writeConcern: { w: 1 } };
-
-const idOf = ({ messageCode, sequence }: Pick<BatchRound, "messageCode" | "sequence">): string =>
-  `${messageCode}.${sequence}`;
 
 /** Every batch of every message, and what has become of each delivery. This, not the bus, is the truth. */
 export class Ledger {
@@ -86,55 +73,34 @@ export class Ledger {
       .toArray();
   }
 
-  /** Enters a page as a message's next batch. Undefined if another scheduler was first. */
-  async add(
-    message: MessageDocument,
-    sequence: number,
-    page: ListRecipientsResponse,
-  ): Promise<Batch | undefined> {
-    const outcomes = new Uint8Array(page.recipients.length);
-    const batch: Batch = {
-      _id: idOf({ messageCode: message._id, sequence }),
-      revision: 0,
-      message: message._id,
-      sequence,
-      application: page.application,
-      platform: page.platform,
-      nextPageToken: page.nextPageToken,
-      expireTime: message.expireTime,
-      state: outcomes.length === 0 ? "done" : "queued",
-      dueTime: this.#leaseEnd(),
-      round: 1,
-      partsSeen: [],
-      outcomes: new Binary(outcomes),
-      retries: {},
-      totals: totalsOf(outcomes),
-    };
+  /** Enters a batch with its recipients. False if another scheduler was first. */
+  async add(batch: Batch, page: ListRecipientsResponse): Promise<boolean> {
     const rest =
       batch.state === "done"
         ? { purgeTime: purgeTimeOf(batch) }
         : { page: new Binary(toBinary(ListRecipientsResponseSchema, page)) };
     try {
       await this.batches.insertOne({ ...batch, ...rest });
-      return batch;
+      return true;
     } catch (error) {
-      if (isDuplicateKey(error)) return undefined;
+      if (isDuplicateKey(error)) return false;
       throw error;
     }
   }
 
-  /** Queues a waiting batch in a new round, or a queued one again. Undefined if it has changed since it was read. */
-  async requeue({ _id, revision, state, round }: Batch): Promise<HandOut | undefined> {
-    const queued = { state: "queued", dueTime: this.#leaseEnd(), revision: revision + 1 } as const;
-    const update: UpdateFilter<BatchDocument> =
-      state === "waiting"
-        ? { $set: { ...queued, round: round + 1, partsSeen: [] }, $unset: { partCount: "", hold: "" } }
-        : { $set: queued };
-    const batch = await this.batches.findOneAndUpdate({ _id, revision, state }, update, {
-      returnDocument: "after",
-    });
-    if (!batch?.page) return undefined;
-    return { batch, recipients: fromBinary(ListRecipientsResponseSchema, batch.page.value()).recipients };
+  /** A batch's recipients by slot, as they were when it was cut. Undefined once it is done. */
+  async recipients({ _id }: Batch): Promise<Recipient[] | undefined> {
+    const batch = await this.batches.findOne({ _id }, { projection: { page: 1 } });
+    return batch?.page && fromBinary(ListRecipientsResponseSchema, batch.page.value()).recipients;
+  }
+
+  /** Stores a batch's next round, or a new due time for this one. False if it has changed since it was read. */
+  async requeue({ _id, revision, state }: Batch, next: Batch): Promise<boolean> {
+    const { dueTime, round, roundTime, newSlots, retries, retryTime, partsSeen } = next;
+    const $set = { state: next.state, dueTime, round, roundTime, newSlots, retries, retryTime, partsSeen };
+    const update: UpdateFilter<BatchDocument> = { $set, $inc: { revision: 1 } };
+    if (state === "waiting") update.$unset = { partCount: "", hold: "" };
+    return (await this.batches.updateOne({ _id, revision, state }, update)).matchedCount === 1;
   }
 
   async claim(id: BatchRound): Promise<boolean> {
@@ -246,7 +212,7 @@ export class Ledger {
 
   /** The counts so far of each message that has batches. */
   async progress(messages: string[]): Promise<Map<string, Progress>> {
-    const sums = Object.keys(totalsOf(new Uint8Array())).map((name) => [name, { $sum: `$totals.${name}` }]);
+    const sums = Object.keys(NO_TOTALS).map((name) => [name, { $sum: `$totals.${name}` }]);
     const groups = await this.batches
       .aggregate<Totals & { _id: string; holdReason: string | null }>([
         { $match: { message: { $in: messages } } },

@@ -1,5 +1,7 @@
 import type { Platform } from "@belfry/contracts/common/v1/platform";
 import { type DeliveryBatch, Outcome } from "@belfry/contracts/delivery/v1/delivery";
+import type { BatchRound } from "@belfry/contracts/dispatch/v1/dispatch";
+import type { ListRecipientsResponse } from "@belfry/contracts/segmentation/v1/segmentation";
 import { timestampMs } from "@bufbuild/protobuf/wkt";
 import { Binary } from "mongodb";
 
@@ -9,6 +11,13 @@ export interface Totals {
   dropped: number;
   failed: number;
   skipped: number;
+}
+
+export interface Retry {
+  attempts: number;
+  time: number;
+  /** Set while the delivery has never been handed out. */
+  isNew?: true;
 }
 
 /**
@@ -34,7 +43,12 @@ export interface Batch {
   state: BatchState;
   /** Queued: when to publish it again. Sending: when the lease lapses. Waiting: when to hand it out. */
   dueTime: Date;
+  /** From 1. It is 0 while no delivery has been due yet. */
   round: number;
+  /** The round holds the deliveries that were due at this time. */
+  roundTime: number;
+  /** The slots that a later round than the first hands out for the first time. */
+  newSlots: number[];
   /** The parts of this round's report that have come, and how many there are once the last has. */
   partsSeen: number[];
   partCount?: number;
@@ -45,10 +59,47 @@ export interface Batch {
 
   /** A byte for each slot: its final `Outcome`, or 0. */
   outcomes: Binary;
-  /** By slot, for the deliveries that are to be retried: the attempts so far, and the earliest time of the next. */
-  retries: Record<string, { attempts: number; time: number }>;
+  /** By slot, for the deliveries that wait: the attempts so far, and the earliest time of the next. */
+  retries: Record<string, Retry>;
   totals: Totals;
 }
+
+/** How long a batch may be queued, or sent without a renewal, before the scheduler steps in. */
+export const LEASE_MS = 10_000;
+
+export function idOf({ messageCode, sequence }: Pick<BatchRound, "messageCode" | "sequence">): string {
+  return `${messageCode}.${sequence}`;
+}
+
+/** A page of recipients as a batch before its first round. */
+export function newBatch(
+  message: { _id: string; expireTime: Date },
+  sequence: number,
+  page: ListRecipientsResponse,
+): Batch {
+  const outcomes = new Uint8Array(page.recipients.length);
+  return {
+    _id: idOf({ messageCode: message._id, sequence }),
+    revision: 0,
+    message: message._id,
+    sequence,
+    application: page.application,
+    platform: page.platform,
+    nextPageToken: page.nextPageToken,
+    expireTime: message.expireTime,
+    state: outcomes.length === 0 ? "done" : "waiting",
+    dueTime: new Date(0),
+    round: 0,
+    roundTime: 0,
+    newSlots: [],
+    partsSeen: [],
+    outcomes: new Binary(outcomes),
+    retries: {},
+    totals: totalsOf(outcomes),
+  };
+}
+
+export const NO_TOTALS = totalsOf(new Uint8Array());
 
 export function totalsOf(outcomes: Uint8Array): Totals {
   const count = (outcome: Outcome): number =>
@@ -102,6 +153,37 @@ export function wait(batch: Batch, now: number): Batch {
   const retryTime = Math.max(now, ...times.filter((time) => time <= first + GATHER_MS));
   const dueTime = Math.max(retryTime, Number(batch.hold?.time ?? 0));
   return { ...batch, state: "waiting", retryTime: new Date(retryTime), dueTime: new Date(dueTime) };
+}
+
+/**
+ * The batch in its next round, which holds the deliveries that are due but for those that `deferrals` gives a
+ * later time, by slot. If that leaves none, it waits on.
+ */
+export function nextRound(
+  batch: Batch,
+  deferrals: ReadonlyMap<number, number>,
+  roundTime: number,
+  now: number,
+): Batch {
+  const retries = { ...batch.retries };
+  const next = { ...batch, retries, roundTime, newSlots: [] as number[], hold: undefined };
+  for (const [slot, time] of deferrals) {
+    retries[slot] = { attempts: 0, ...(batch.round === 0 && { isNew: true }), ...retries[slot], time };
+  }
+  const slots = openSlots(next, roundTime);
+  if (slots.length === 0) return wait(next, now);
+  for (const slot of slots.filter((each) => retries[each]?.isNew)) {
+    delete retries[slot];
+    next.newSlots.push(slot);
+  }
+  return {
+    ...next,
+    state: "queued",
+    dueTime: new Date(now + LEASE_MS),
+    round: batch.round + 1,
+    partsSeen: [],
+    partCount: undefined,
+  };
 }
 
 /** The slots without a final outcome that may be sent at a time. */

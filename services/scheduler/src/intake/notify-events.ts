@@ -2,10 +2,9 @@ import { checkApplicationCode, invalid, isRefusal, parseJson, quote, readJson } 
 import { Role } from "@belfry/contracts/auth/v1/access";
 import { type NotifyRequest, NotifyRequestSchema } from "@belfry/contracts/messaging/v1/messaging";
 import { type Bus, type BusMessage, Caller, decodeBody, type Host, streams } from "@belfry/runtime";
+import { publishDeadLetter } from "./dead-letters.ts";
 import type { Intake } from "./intake.ts";
-
-/** A dead letter's header must fit in the bus message beside an event that was itself near the limit. */
-const MAX_DEAD_LETTER_BYTES = 1_000_000;
+import { submissionOf } from "./notify-request.ts";
 
 /**
  * Accepts the events on `belfry.notify.<app>`. Whoever NATS lets publish there may send in that application
@@ -21,13 +20,11 @@ export function consumeNotifyEvents(host: Host, bus: Bus, intake: Intake): Promi
       const request = readEvent(event, application);
       request.requestId ||= eventKey;
       const publisher = new Caller(Role.SENDER, { allApplications: false, applications: [application] });
-      await intake.accept(request, publisher, host.clock.now());
+      await intake.accept(submissionOf(request), publisher);
     } catch (error) {
       if (!isRefusal(error)) throw error;
       host.log.warn({ subject: event.subject, reason: error.message }, "refused a notify event");
-      const headers = { "Belfry-Reason": oneLine(error.message), "Belfry-Request-Id": oneLine(event.id) };
-      const data = event.data.subarray(0, MAX_DEAD_LETTER_BYTES);
-      await bus.publish(streams.deadLetters, `belfry.dead-letter.${token}`, data, { id: eventKey, headers });
+      await publishDeadLetter(bus, token, event, eventKey, error.message);
     }
     return "done";
   });
@@ -54,8 +51,4 @@ function decodeEvent(data: Uint8Array): NotifyRequest {
   return looksLikeJson && isText
     ? readJson(NotifyRequestSchema, parseJson(data))
     : decodeBody(NotifyRequestSchema, data);
-}
-
-function oneLine(text: string): string {
-  return text.slice(0, 1000).replace(/\s+/g, " ").trim();
 }

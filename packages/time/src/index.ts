@@ -1,0 +1,4 @@
+export * from "./quiet-hours.ts";
+export * from "./recurrence.ts";
+export * from "./wall-clock.ts";
+export * from "./zone.ts";

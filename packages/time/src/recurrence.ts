@@ -1,0 +1,46 @@
+import { checkLength, DAY_MS, invalid, messageOf, quote } from "@belfry/contracts";
+import { Cron } from "croner";
+import { instantOf, wallTimeAt } from "./wall-clock.ts";
+import { parseTimeZone } from "./zone.ts";
+
+export interface Occurrence {
+  instant: number;
+  /** What the rule names, which the zone's clocks may have skipped. */
+  wallTime: number;
+}
+
+/** Gives a rule's first occurrence after an instant, or undefined if it has none. */
+export type Recurrence = (after: number) => Occurrence | undefined;
+
+/** The library only lists wall times, as if in UTC. What daylight saving does to them is decided here. */
+export function parseRecurrence(rule: string, timeZone: string): Recurrence {
+  const zone = parseTimeZone(timeZone || "UTC");
+  const cron = parseCron(checkLength("cron", rule, 1000).trim());
+  return (after) => {
+    // A time that was skipped a moment ago is still to come, so the search starts by the offset before the gap.
+    let wallTime = Math.min(wallTimeAt(zone, after), wallTimeAt(zone, after - DAY_MS) + DAY_MS);
+    let first: Occurrence | undefined;
+    for (;;) {
+      const next = cron.nextRun(new Date(wallTime));
+      if (next === null) return first;
+      wallTime = Number(next);
+      const instant = instantOf(zone, wallTime);
+      if (instant <= after) continue;
+      if (first === undefined || instant < first.instant) first = { instant, wallTime };
+      // Only a skipped time can come later than one that follows it on the clock.
+      if (wallTimeAt(zone, instant) === wallTime) return first;
+    }
+  };
+}
+
+function parseCron(rule: string): Cron {
+  // The library would read a sixth field as seconds, and anything with a colon as a date.
+  if (!/^(@\w+|[^\s:]+(\s+[^\s:]+){4})$/.test(rule)) {
+    throw invalid(`${quote(rule)} is not five cron fields: minute, hour, day, month and weekday`);
+  }
+  try {
+    return new Cron(rule, { utcOffset: 0 });
+  } catch (error) {
+    throw invalid(`${quote(rule)} is not a cron rule: ${messageOf(error).replace("CronPattern: ", "")}`);
+  }
+}

@@ -1,0 +1,35 @@
+import { at, checkCap, checkRequired, DAY_MS, invalid, isApplicationCode } from "@belfry/contracts";
+import type { UpdateApplicationRequest } from "@belfry/contracts/registry/v1/application";
+import { checkQuietHours, parseTimeZone } from "@belfry/time";
+import { durationMs } from "@bufbuild/protobuf/wkt";
+import type { Settings } from "./store.ts";
+
+export const MAX_NAME_LENGTH = 256;
+const MAX_REST_DAYS = 30;
+
+/** The settings that a request changes, as they are stored. */
+export function checkSettings(request: UpdateApplicationRequest): Partial<Settings> {
+  const { name, openDeviceApi, restDuration, timeZone, quietHours, frequencyCap, alias } = request;
+  const settings: Partial<Settings> = { openDeviceApi };
+  if (name !== undefined) settings.name = checkRequired("name", name, MAX_NAME_LENGTH);
+  if (restDuration !== undefined) {
+    settings.restMs = durationMs(restDuration);
+    if (settings.restMs < 0 || settings.restMs > MAX_REST_DAYS * DAY_MS) {
+      throw invalid(`rest_duration must be from 0 to ${MAX_REST_DAYS} days`);
+    }
+  }
+  if (timeZone !== undefined) settings.timeZone = at("time_zone", () => parseTimeZone(timeZone));
+  if (quietHours !== undefined) {
+    const isEmpty = quietHours.start + quietHours.end === "";
+    settings.quietHours = isEmpty ? null : at("quiet_hours", () => checkQuietHours(quietHours));
+  }
+  if (frequencyCap !== undefined) {
+    const cap = checkCap("frequency_cap", frequencyCap);
+    settings.frequencyCap = cap ? { days: cap.days, count: cap.count } : null;
+  }
+  if (alias !== undefined) {
+    if (isApplicationCode(alias)) throw invalid("an alias must not look like an application's code");
+    settings.alias = alias === "" ? null : checkRequired("alias", alias, MAX_NAME_LENGTH);
+  }
+  return settings;
+}

@@ -1,0 +1,50 @@
+import { badgeChanges } from "@belfry/channels";
+import type { Delivery, DispatchBatch } from "@belfry/contracts/dispatch/v1/dispatch";
+import type { AdmissionService } from "@belfry/contracts/registry/v1/admission";
+import type { Client } from "@belfry/runtime";
+
+interface Terms {
+  messageCap: { days: number; count: number } | undefined;
+  applicationCap: { days: number; count: number } | undefined;
+  /** The deliveries that are handed out for the first time. Undefined: all. */
+  newSlots: number[] | undefined;
+}
+
+/** Does to a round's recipients what their message does to them, and notes the result in `work`. Safe to repeat. */
+export type Admit = (work: DispatchBatch, terms: Terms) => Promise<void>;
+
+const hwidOf = ({ recipient }: Delivery): string => recipient?.hwid ?? "";
+
+export function admitter(admission: Client<typeof AdmissionService>): Admit {
+  return async (work, { messageCap, applicationCap, newSlots }) => {
+    const { application, platform, lane, content, deliveries } = work;
+    const messageCode = work.id?.messageCode;
+    if (work.counted) {
+      const hwids = deliveries.filter(({ recipient }) => recipient?.address).map(hwidOf);
+      const counted = await admission.countSends({
+        application,
+        messageCode,
+        lane,
+        messageCap,
+        applicationCap,
+        hwids,
+      });
+      const capped = new Set(counted.cappedHwids);
+      for (const delivery of deliveries) if (capped.has(hwidOf(delivery))) delivery.skipReason = "capped";
+    }
+    const admitted = deliveries.filter(({ skipReason }) => skipReason === "");
+    const fresh = newSlots && new Set(newSlots);
+    const isNew = ({ slot }: Delivery): boolean => fresh?.has(slot) ?? true;
+
+    const changeFor = badgeChanges(content?.payload, platform);
+    if (changeFor !== undefined) {
+      // A delivery that comes again only reads the count, and so does not undo what later messages have added.
+      const changes = admitted.map((delivery) => ({
+        hwid: hwidOf(delivery),
+        change: isNew(delivery) ? changeFor(delivery.recipient?.language ?? "") : "",
+      }));
+      const { badges } = await admission.applyBadges({ application, messageCode, changes });
+      for (const [index, delivery] of admitted.entries()) delivery.badge = badges[index] ?? "";
+    }
+  };
+}

@@ -1,0 +1,27 @@
+import { Lane } from "@belfry/contracts/common/v1/channel";
+import type { Application } from "@belfry/contracts/registry/v1/application";
+import { endOfQuiet, HOUR_MS, instantOf } from "@belfry/time";
+import type { MessageDocument } from "./messages.ts";
+
+/**
+ * Makes the function that tells, for a device's zone, when to look at its delivery again: undefined if it may go
+ * now. A delivery that waits is looked at on every hour before its time, since its device can change zone.
+ */
+export function deferralsAt(
+  now: number,
+  { localTime, lane, expireTime }: Pick<MessageDocument, "localTime" | "lane" | "expireTime">,
+  application: Pick<Application, "timeZone" | "quietHours">,
+): (zone: string) => number | undefined {
+  const quietHours = lane === Lane.MARKETING ? application.quietHours : undefined;
+  const byZone = new Map<string, number>();
+
+  function sendTime(zone: string): number {
+    const start = localTime ? Math.max(instantOf(zone, Number(localTime)), now) : now;
+    return Math.min(quietHours ? endOfQuiet(quietHours, zone, start) : start, Number(expireTime));
+  }
+  return (zone) => {
+    const time = byZone.get(zone) ?? sendTime(zone || application.timeZone);
+    byZone.set(zone, time);
+    return time > now ? now + ((time - now) % HOUR_MS || HOUR_MS) : undefined;
+  };
+}

@@ -1,0 +1,44 @@
+import { timestampOf } from "@belfry/contracts";
+import { Halt } from "@belfry/contracts/dispatch/v1/dispatch";
+import { type Message, MessageSchema, MessageState } from "@belfry/contracts/messaging/v1/messaging";
+import { fromBinary } from "@bufbuild/protobuf";
+import type { Ledger } from "./ledger/ledger.ts";
+import { haltOf, type MessageSummary } from "./messages.ts";
+
+/** Messages as callers see them, with live counts. */
+export async function describeMessages(
+  ledger: Ledger,
+  summaries: MessageSummary[],
+  now: number,
+): Promise<Message[]> {
+  const sending = summaries.filter(({ started, finishTime }) => started && !finishTime).map(({ _id }) => _id);
+  const progress = sending.length > 0 ? await ledger.progress(sending) : undefined;
+  return summaries.map((message) => {
+    const live = progress?.get(message._id);
+    return {
+      ...fromBinary(MessageSchema, message.terms.value()),
+      ...(message.totals ?? live?.totals),
+      code: message._id,
+      applications: message.applications,
+      lane: message.lane,
+      state: stateOf(message, now),
+      campaign: message.campaign ?? "",
+      series: message.series ?? "",
+      holdReason: live?.holdReason ?? "",
+      problem: message.problem ?? "",
+      requestId: message.request?.id ?? "",
+      createTime: timestampOf(message.createTime),
+      startTime: timestampOf(message.startTime),
+      expireTime: timestampOf(message.expireTime),
+      cancelTime: timestampOf(message.cancelTime),
+      finishTime: timestampOf(message.finishTime),
+    };
+  });
+}
+
+function stateOf(message: MessageSummary, now: number): MessageState {
+  if (message.finishTime) return MessageState.DONE;
+  const halt = haltOf(message, now);
+  if (halt) return halt === Halt.PAUSED ? MessageState.PAUSED : MessageState.CANCELLING;
+  return message.started ? MessageState.SENDING : MessageState.SCHEDULED;
+}

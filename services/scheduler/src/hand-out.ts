@@ -1,0 +1,165 @@
+import { requireChannelFor } from "@belfry/channels";
+import { Lane } from "@belfry/contracts/common/v1/channel";
+import {
+  type Delivery,
+  DispatchBatchSchema,
+  MessageContentSchema,
+} from "@belfry/contracts/dispatch/v1/dispatch";
+import {
+  type Application,
+  ApplicationSchema,
+  type ApplicationService,
+} from "@belfry/contracts/registry/v1/application";
+import {
+  type AudienceService,
+  type ListRecipientsResponse,
+  type Recipient,
+  SelectionSchema,
+} from "@belfry/contracts/segmentation/v1/segmentation";
+import { type Bus, Cache, type Client, type Clock, dispatchSubject, streams } from "@belfry/runtime";
+import { create, fromBinary, toBinary } from "@bufbuild/protobuf";
+import { timestampFromDate } from "@bufbuild/protobuf/wkt";
+import type { Admit } from "./admit.ts";
+import { deferralsAt } from "./deferral.ts";
+import { type Batch, LEASE_MS, newBatch, nextRound, openSlots } from "./ledger/batch.ts";
+import type { Ledger } from "./ledger/ledger.ts";
+import type { MessageDocument } from "./messages.ts";
+
+export interface HandOutParts {
+  clock: Clock;
+  bus: Bus;
+  ledger: Ledger;
+  audiences: Client<typeof AudienceService>;
+  applications: Client<typeof ApplicationService>;
+  admit: Admit;
+}
+
+/** How soon an application's new zone, quiet hours and cap take effect. */
+const SETTINGS_CACHE_MS = 1000;
+
+/** Transactional messages do not wait for settings that have no say over them. */
+const NO_SETTINGS = create(ApplicationSchema);
+
+/** Recipients by slot. */
+type Slots = ReadonlyMap<number, Recipient>;
+
+/**
+ * Starts rounds: decides which deliveries of a batch may go now, enters that in the ledger, and publishes them.
+ * Each method gives the batch as it is then, or undefined if another scheduler was first.
+ */
+export class HandOut {
+  readonly #settings: Cache<Application>;
+
+  constructor(private readonly parts: HandOutParts) {
+    this.#settings = new Cache(parts.clock, SETTINGS_CACHE_MS, async (code) => {
+      return (await parts.applications.getApplication({ code })).application ?? NO_SETTINGS;
+    });
+  }
+
+  async first(
+    message: MessageDocument,
+    sequence: number,
+    page: ListRecipientsResponse,
+  ): Promise<Batch | undefined> {
+    const blank = newBatch(message, sequence, page);
+    const slots = new Map(page.recipients.entries());
+    const batch =
+      blank.state === "done" ? blank : await this.#plan(message, blank, slots, this.parts.clock.now());
+    return (await this.parts.ledger.add(batch, page)) ? this.#publish(message, batch, slots) : undefined;
+  }
+
+  /** Starts the next round of a waiting batch, or publishes a queued one again. */
+  async again(message: MessageDocument, batch: Batch): Promise<Batch | undefined> {
+    const { clock, ledger } = this.parts;
+    const now = clock.now();
+    const recipients = await ledger.recipients(batch);
+    if (recipients === undefined) return undefined;
+    const isQueued = batch.state === "queued";
+    const due = openSlots(batch, isQueued ? batch.roundTime : roundTimeOf(message, now));
+    const slots = await this.#refresh(message, batch, due, recipients);
+    const next = isQueued
+      ? { ...batch, dueTime: new Date(now + LEASE_MS) }
+      : await this.#plan(message, batch, slots, now);
+    return (await ledger.requeue(batch, next)) ? this.#publish(message, next, slots) : undefined;
+  }
+
+  /** While a delivery waited, its device may have got a new address or zone, begun to rest, or been deleted. */
+  async #refresh(
+    message: MessageDocument,
+    { application, platform }: Batch,
+    slots: number[],
+    old: Recipient[],
+  ): Promise<Slots> {
+    const { valueTags } = fromBinary(SelectionSchema, message.selection.value());
+    const hwids = slots.map((slot) => old[slot]?.hwid ?? "");
+    const { recipients } = await this.parts.audiences.refreshRecipients({
+      application,
+      platform,
+      hwids,
+      valueTags,
+    });
+    return new Map(recipients.map((recipient, index) => [slots[index] ?? 0, recipient]));
+  }
+
+  async #plan(message: MessageDocument, batch: Batch, slots: Slots, now: number): Promise<Batch> {
+    const deferrals = new Map<number, number>();
+    if (message.cancelTime === undefined) {
+      const deferralFor = deferralsAt(now, message, await this.#settingsFor(message, batch));
+      for (const slot of openSlots(batch, now)) {
+        // A recipient that did not fit the bus message goes in the next round.
+        const time = slots.has(slot) ? deferralFor(slots.get(slot)?.timeZone ?? "") : now + 1;
+        if (time !== undefined) deferrals.set(slot, time);
+      }
+    }
+    return nextRound(batch, deferrals, roundTimeOf(message, now), now);
+  }
+
+  /** Safe to repeat. */
+  async #publish(message: MessageDocument, batch: Batch, slots: Slots): Promise<Batch> {
+    if (batch.state !== "queued") return batch;
+    const { _id, sequence, round, application, platform, retries } = batch;
+    const skipReason = message.cancelTime ? "cancelled" : "";
+    const deliveries = openSlots(batch, batch.roundTime).flatMap((slot): Delivery | [] => {
+      const recipient = slots.get(slot);
+      const attempts = retries[slot]?.attempts ?? 0;
+      return recipient
+        ? { $typeName: "belfry.dispatch.v1.Delivery", slot, recipient, attempts, badge: "", skipReason }
+        : [];
+    });
+    const applicationCap =
+      message.lane === Lane.MARKETING ? (await this.#settingsFor(message, batch)).frequencyCap : undefined;
+    const work = create(DispatchBatchSchema, {
+      id: { messageCode: message._id, sequence, round },
+      application,
+      platform,
+      lane: message.lane,
+      campaign: message.campaign,
+      content: fromBinary(MessageContentSchema, message.content.value()),
+      expireTime: timestampFromDate(message.expireTime),
+      sendIntervalMs: message.sendIntervalMs,
+      counted: Boolean(message.cap ?? applicationCap),
+    });
+    work.deliveries = deliveries;
+    if (!message.cancelTime && batch.roundTime < Number(message.expireTime)) {
+      await this.parts.admit(work, {
+        messageCap: message.cap,
+        applicationCap,
+        newSlots: round === 1 ? undefined : batch.newSlots,
+      });
+    }
+    const subject = dispatchSubject(requireChannelFor(platform).channel, message.lane);
+    await this.parts.bus.publish(streams.dispatch, subject, toBinary(DispatchBatchSchema, work), {
+      id: `${_id}.${round}`,
+    });
+    return batch;
+  }
+
+  async #settingsFor({ lane, localTime }: MessageDocument, { application }: Batch): Promise<Application> {
+    return lane === Lane.MARKETING || localTime ? this.#settings.get(application) : NO_SETTINGS;
+  }
+}
+
+/** Every delivery of a cancelled message is due, to be recorded as skipped. */
+function roundTimeOf({ cancelTime }: MessageDocument, now: number): number {
+  return cancelTime ? Number.POSITIVE_INFINITY : now;
+}

@@ -1,0 +1,54 @@
+import { invalid, isApplicationCode, type PageRequest, readPage } from "@belfry/contracts";
+import {
+  type ListDeadLettersResponse,
+  ListDeadLettersResponseSchema,
+} from "@belfry/contracts/messaging/v1/messaging";
+import { type Bus, type BusMessage, streams } from "@belfry/runtime";
+import { create } from "@bufbuild/protobuf";
+import { timestampFromMs } from "@bufbuild/protobuf/wkt";
+
+const SUBJECT = "belfry.dead-letter.";
+const REASON = "Belfry-Reason";
+const REQUEST_ID = "Belfry-Request-Id";
+
+/** The headers must fit in the bus message beside an event that was itself near the limit. */
+const MAX_BODY_BYTES = 1_000_000;
+
+/** `token` is the last part of the event's subject, and `id` names the event for good. */
+export function publishDeadLetter(
+  bus: Bus,
+  token: string,
+  event: BusMessage,
+  id: string,
+  reason: string,
+): Promise<void> {
+  const subject = SUBJECT + (isApplicationCode(token) ? token.toUpperCase() : token);
+  const headers = { [REASON]: oneLine(reason), [REQUEST_ID]: oneLine(event.id) };
+  return bus.publish(streams.deadLetters, subject, event.data.subarray(0, MAX_BODY_BYTES), { id, headers });
+}
+
+/** `token` is an application's code, or `*`. */
+export async function listDeadLetters(
+  bus: Bus,
+  token: string,
+  request: PageRequest,
+): Promise<ListDeadLettersResponse> {
+  if (!/^\d{0,15}$/.test(request.pageToken)) throw invalid("page_token is not one that was handed out");
+  const { items, nextPageToken } = await readPage(
+    request,
+    (after, limit) => bus.list(streams.deadLetters, SUBJECT + token, Number(after), limit),
+    ({ sequence }) => String(sequence),
+  );
+  const deadLetters = items.map(({ sequence, subject, storeTime, header }) => ({
+    sequence: BigInt(sequence),
+    application: subject.slice(SUBJECT.length),
+    refuseTime: timestampFromMs(storeTime),
+    reason: header(REASON),
+    requestId: header(REQUEST_ID),
+  }));
+  return create(ListDeadLettersResponseSchema, { deadLetters, nextPageToken });
+}
+
+function oneLine(text: string): string {
+  return text.slice(0, 1000).replace(/\s+/g, " ").trim();
+}

@@ -1,0 +1,102 @@
+import { BelfryError, Code, checkCap, checkCount, checkEnum, checkLength, invalid } from "@belfry/contracts";
+import { Lane } from "@belfry/contracts/common/v1/channel";
+import { MessageSchema } from "@belfry/contracts/messaging/v1/messaging";
+import { MessageType, MessageTypeSchema, type Submission } from "@belfry/contracts/messaging/v1/request";
+import {
+  type Audience,
+  AudienceSchema,
+  type AudienceService,
+  SelectionSchema,
+} from "@belfry/contracts/segmentation/v1/segmentation";
+import type { Caller, Client } from "@belfry/runtime";
+import { create, toBinary } from "@bufbuild/protobuf";
+import { Binary } from "mongodb";
+import type { MessageDocument } from "../messages.ts";
+import { sendIntervalOf } from "../pace.ts";
+import { readSchedule } from "../schedule.ts";
+import { ContentDraft } from "./content.ts";
+
+export const MAX_NAME_LENGTH = 256;
+const MAX_AUDIENCES = 10;
+const MAX_WARNINGS = 50;
+const MAX_WARNING_LENGTH = 300;
+const MAX_META_DATA_BYTES = 16 * 1024;
+
+/** A message that has passed every check, and what its caller is told. */
+export interface Draft {
+  message: Omit<MessageDocument, "_id">;
+  unknownIdentifiers: string[];
+}
+
+/** Checks a submission whose preset has been applied. */
+export async function draftMessage(
+  audiences: Client<typeof AudienceService>,
+  submission: Submission,
+  caller: Caller,
+  now: number,
+): Promise<Draft> {
+  const { listing, schedule, sendRate, metaData } = submission;
+  const application = submission.application && caller.require(submission.application);
+  const times = readSchedule(schedule, now);
+  const type = submission.messageType || (listing ? MessageType.TRANSACTIONAL : MessageType.MARKETING);
+  checkEnum("message_type", MessageTypeSchema, type);
+  const cap = checkCap("frequency_capping", submission.frequencyCapping);
+  const sendIntervalMs = sendIntervalOf(sendRate);
+  const campaign = checkLength("campaign", submission.campaign, MAX_NAME_LENGTH) || undefined;
+  if (Buffer.byteLength(JSON.stringify(metaData ?? {})) > MAX_META_DATA_BYTES) {
+    throw invalid(`meta_data is larger than ${MAX_META_DATA_BYTES} bytes`);
+  }
+  const content = new ContentDraft(submission);
+  const { platforms } = content;
+
+  const warnings = [...submission.warnings, ...content.warnings];
+  if (schedule?.followUserTimezone && times.localTime === undefined) {
+    warnings.push("follow_user_timezone needs a time on the clock, so the message goes to all zones at once");
+  }
+  const { selection = create(SelectionSchema), unknownIdentifiers } = await audiences.resolveAudience({
+    audiences: audiencesOf(submission).map((audience) => ({ ...audience, application, platforms })),
+    listing,
+    reach: caller.reach,
+    valueNames: content.valueNames,
+  });
+  if (application === "" && selection.applications.length === 0) {
+    throw new BelfryError(Code.PermissionDenied, "the audience has no application that this key reaches");
+  }
+
+  const terms = create(MessageSchema, {
+    platforms,
+    schedule,
+    sendRate,
+    frequencyCapping: cap,
+    metaData,
+    warnings: [...new Set(warnings)]
+      .slice(0, MAX_WARNINGS)
+      .map((text) => text.slice(0, MAX_WARNING_LENGTH).toWellFormed()),
+  });
+  const message = {
+    ...times,
+    revision: 0,
+    applications: application ? [application] : selection.applications,
+    lane: type === MessageType.TRANSACTIONAL ? Lane.TRANSACTIONAL : Lane.MARKETING,
+    campaign,
+    selection: new Binary(toBinary(SelectionSchema, selection)),
+    content: new Binary(content.finish(selection.valueTags)),
+    terms: new Binary(toBinary(MessageSchema, terms)),
+    cap: cap && { days: cap.days, count: cap.count },
+    sendIntervalMs,
+    createTime: new Date(now),
+    dueTime: times.startTime,
+  };
+  return { message, unknownIdentifiers };
+}
+
+function audiencesOf({ audiences, listing, application }: Submission): readonly Audience[] {
+  if (audiences.some((audience) => audience.application !== "" || audience.platforms.length > 0)) {
+    throw invalid("give the application and the platforms on the submission, not on its audiences");
+  }
+  if (listing && application === "") throw invalid("listed recipients need an application");
+  if (audiences.length > 0) return checkCount("audiences", audiences, MAX_AUDIENCES);
+  if (listing === undefined) throw invalid("audiences or listing is required");
+  const everyone = { node: { case: "application", value: { code: application } } } as const;
+  return [create(AudienceSchema, { notation: { case: "tree", value: everyone } })];
+}

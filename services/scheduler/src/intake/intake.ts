@@ -1,0 +1,130 @@
+import { hash } from "node:crypto";
+import { checkCount, checkLength, invalid, isRefusal, placed, wrongState } from "@belfry/contracts";
+import {
+  MessageSchema,
+  type NotifyResult,
+  NotifyResultSchema,
+} from "@belfry/contracts/messaging/v1/messaging";
+import type { Submission } from "@belfry/contracts/messaging/v1/request";
+import type { AudienceService } from "@belfry/contracts/segmentation/v1/segmentation";
+import { type Caller, type Client, type Clock, isDuplicateKey } from "@belfry/runtime";
+import { create, fromBinary } from "@bufbuild/protobuf";
+import { durationMs } from "@bufbuild/protobuf/wkt";
+import { newMessageCode } from "../codes.ts";
+import { type MessageDocument, type MessageSummary, type Messages, TURN_MS } from "../messages.ts";
+import { applyPreset } from "../presets/apply.ts";
+import type { Presets } from "../presets/store.ts";
+import type { Pump } from "../pump.ts";
+import { type Draft, draftMessage, MAX_NAME_LENGTH } from "./draft.ts";
+
+const MAX_SUBMISSIONS = 1000;
+const CHECKS_AT_ONCE = 16;
+
+export interface IntakeParts {
+  clock: Clock;
+  audiences: Client<typeof AudienceService>;
+  messages: Messages;
+  presets: Presets;
+  pump: Pump;
+}
+
+/** An idempotency key is unique within its application, or without one among keys of the same reach. */
+export function requestKeyOf(application: string, caller: Caller, requestId: string): string | undefined {
+  if (requestId === "") return undefined;
+  const { allApplications, applications } = caller.reach;
+  const scope = application
+    ? caller.require(application)
+    : hash("sha256", allApplications ? "*" : applications.toSorted().join());
+  return `${scope}/${checkLength("request_id", requestId, MAX_NAME_LENGTH)}`;
+}
+
+/** Checks requests and stores them, however they came in. */
+export class Intake {
+  constructor(private readonly parts: IntakeParts) {}
+
+  /** Resolves once the message is stored. A repeated `request_id` gets the first request's result. */
+  async accept(submission: Submission, caller: Caller): Promise<NotifyResult> {
+    return (await this.#check(submission, caller))();
+  }
+
+  /** Stores none unless all pass. */
+  async acceptAll(submissions: Submission[], caller: Caller): Promise<NotifyResult[]> {
+    checkCount("the list of messages", submissions, MAX_SUBMISSIONS);
+    const stores: (() => Promise<NotifyResult>)[] = [];
+    while (stores.length < submissions.length) {
+      const checks = submissions
+        .slice(stores.length, stores.length + CHECKS_AT_ONCE)
+        .map((submission, index) =>
+          this.#check(submission, caller).catch((error) => {
+            throw submissions.length > 1 ? placed(`message ${stores.length + index + 1}`, error) : error;
+          }),
+        );
+      stores.push(...(await Promise.all(checks)));
+    }
+    return Promise.all(stores.map((store) => store()));
+  }
+
+  async replace(old: MessageSummary, submission: Submission, caller: Caller): Promise<NotifyResult> {
+    if (submission.requestId !== "" && submission.requestId !== old.request?.id) {
+      throw invalid("a message keeps its request_id when it is replaced");
+    }
+    const { message, unknownIdentifiers } = await this.#draft(submission, caller);
+    const replacement = { ...message, _id: old._id };
+    if (!(await this.parts.messages.replace(old, replacement))) {
+      throw wrongState("the message can no longer be replaced, as it has started or ended");
+    }
+    return resultOf(replacement, unknownIdentifiers);
+  }
+
+  async #draft(submission: Submission, caller: Caller): Promise<Draft> {
+    const { clock, audiences, presets } = this.parts;
+    const now = clock.now();
+    const code = submission.payload?.preset;
+    const whole = code ? applyPreset(submission, await presets.get(code, caller)) : submission;
+    return draftMessage(audiences, whole, caller, now);
+  }
+
+  /** Returns the step that stores the message. */
+  async #check(submission: Submission, caller: Caller): Promise<() => Promise<NotifyResult>> {
+    const { clock, messages } = this.parts;
+    const { application, requestId: id, requestIdLifetime: lifetime } = submission;
+    const key = requestKeyOf(application, caller, id);
+    try {
+      const { message, unknownIdentifiers } = await this.#draft(submission, caller);
+      const expireTime = lifetime && new Date(clock.now() + durationMs(lifetime));
+      const request = key === undefined ? undefined : { id, key, expireTime, unknownIdentifiers };
+      return () => this.#store({ ...message, _id: newMessageCode(), request }, unknownIdentifiers);
+    } catch (error) {
+      // A repeat gets the first result even if it would be refused today, as after its expiry time.
+      const first = key && isRefusal(error) ? await messages.confirm(key, clock.now()) : null;
+      if (!first) throw error;
+      return async () => resultOf(first);
+    }
+  }
+
+  async #store(draft: MessageDocument, unknownIdentifiers: string[]): Promise<NotifyResult> {
+    const { clock, messages, pump } = this.parts;
+    // The scheduler that accepts a message starts it at once, and so has its first turn.
+    const startsNow = draft.occurrence === undefined && Number(draft.startTime) <= clock.now();
+    const message: MessageDocument = startsNow
+      ? { ...draft, started: true, dueTime: new Date(clock.now() + TURN_MS) }
+      : draft;
+    try {
+      await messages.insert(message);
+    } catch (error) {
+      if (!isDuplicateKey(error) || message.request?.key === undefined) throw error;
+      const first = await messages.confirm(message.request.key, clock.now());
+      return first ? resultOf(first) : this.#store(draft, unknownIdentifiers);
+    }
+    if (startsNow) void pump.pump(message._id, message);
+    return resultOf(message, unknownIdentifiers);
+  }
+}
+
+function resultOf(
+  { _id, terms, request }: MessageSummary,
+  unknownIdentifiers = request?.unknownIdentifiers,
+): NotifyResult {
+  const { warnings } = fromBinary(MessageSchema, terms.value());
+  return create(NotifyResultSchema, { messageCode: _id, unknownIdentifiers, warnings });
+}

@@ -1,0 +1,55 @@
+import { invalid } from "@belfry/contracts";
+import type { NotifyRequest } from "@belfry/contracts/messaging/v1/messaging";
+import {
+  type NotifySegment,
+  type NotifyTransactional,
+  type Submission,
+  SubmissionSchema,
+} from "@belfry/contracts/messaging/v1/request";
+import { IdentifierKind } from "@belfry/contracts/registry/v1/device";
+import { type Audience, type Listing, ListingSchema } from "@belfry/contracts/segmentation/v1/segmentation";
+import { create } from "@bufbuild/protobuf";
+
+const KINDS = {
+  hwids: IdentifierKind.HWID,
+  users: IdentifierKind.USER_ID,
+  pushTokens: IdentifierKind.ADDRESS,
+};
+
+/** Translates a v2 request. */
+export function submissionOf({ target, requestId }: NotifyRequest): Submission {
+  if (target.case === undefined) throw invalid("segment or transactional is required");
+  const { $typeName, ...fields } = target.value;
+  if (fields.application === "") throw invalid("application is required");
+  return create(SubmissionSchema, {
+    ...fields,
+    requestId,
+    ...(target.case === "segment"
+      ? { audiences: [{ notation: notationOf(target.value) }] }
+      : { listing: listingOf(target.value) }),
+  });
+}
+
+function notationOf({ audience }: NotifySegment): Audience["notation"] {
+  switch (audience.case) {
+    case "expression":
+      return audience;
+    case "filterExpression":
+      return { case: "tree", value: audience.value };
+    case "code":
+      return { case: "segment", value: audience.value };
+    case "audienceJson":
+      return { case: "json", value: JSON.stringify(audience.value) };
+    default:
+      throw invalid(
+        'segment needs an expression, a code, a filter_expression or audience_json; A("<application>") means everyone',
+      );
+  }
+}
+
+function listingOf({ recipients, useLatestUserDevice }: NotifyTransactional): Listing {
+  if (recipients.case === undefined) throw invalid("transactional needs hwids, users or push_tokens");
+  const kind = KINDS[recipients.case];
+  const identifiers = recipients.value.list.map((value) => ({ kind, value }));
+  return create(ListingSchema, { identifiers, latestUserDevice: useLatestUserDevice });
+}

@@ -1,0 +1,39 @@
+import { invalid } from "@belfry/contracts";
+import { type Payload, PayloadSchema } from "@belfry/contracts/messaging/v1/payload";
+import type { Preset } from "@belfry/contracts/messaging/v1/preset";
+import type { Submission } from "@belfry/contracts/messaging/v1/request";
+import { AudienceSchema } from "@belfry/contracts/segmentation/v1/segmentation";
+import { create } from "@bufbuild/protobuf";
+
+/** A submission with each part that it leaves out taken from a preset. */
+export function applyPreset(submission: Submission, preset: Preset): Submission {
+  const { application, audiences, platforms, payload } = submission;
+  if (application !== "" && application.toUpperCase() !== preset.application) {
+    throw invalid(`preset ${preset.code} belongs to application ${preset.application}`);
+  }
+  // Without an audience of its own the request is refused, and must not pass for one to the preset's segment.
+  const narrows = preset.segment !== "" && audiences.length > 0 && submission.listing === undefined;
+  const segment = create(AudienceSchema, { notation: { case: "segment", value: preset.segment } });
+  return {
+    ...submission,
+    payload: mergePayloads(create(PayloadSchema, payload), create(PayloadSchema, preset.payload)),
+    audiences: narrows ? [...audiences, segment] : audiences,
+    platforms: platforms.length > 0 ? platforms : preset.platforms,
+    campaign: submission.campaign || preset.campaign,
+    sendRate: submission.sendRate ?? preset.sendRate,
+  };
+}
+
+function mergePayloads(own: Payload, preset: Payload): Payload {
+  const { content, silent } =
+    own.silent || Object.keys(own.content?.localizedContent ?? {}).length > 0 ? own : preset;
+  return {
+    ...own,
+    content,
+    silent,
+    customData: own.customData ?? preset.customData,
+    openAction: own.openAction ?? preset.openAction,
+    openActions:
+      own.openAction || Object.keys(own.openActions).length > 0 ? own.openActions : preset.openActions,
+  };
+}

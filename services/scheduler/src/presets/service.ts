@@ -1,0 +1,57 @@
+import { checkLength, checkRequired, invalid, readPage } from "@belfry/contracts";
+import type { PresetService } from "@belfry/contracts/messaging/v1/preset";
+import { SubmissionSchema } from "@belfry/contracts/messaging/v1/request";
+import type { ApplicationService } from "@belfry/contracts/registry/v1/application";
+import type { SegmentService } from "@belfry/contracts/segmentation/v1/segment";
+import type { Client, Handlers } from "@belfry/runtime";
+import { create } from "@bufbuild/protobuf";
+import { ContentDraft } from "../intake/content.ts";
+import { MAX_NAME_LENGTH } from "../intake/draft.ts";
+import { sendIntervalOf } from "../pace.ts";
+import type { Presets } from "./store.ts";
+
+export function presetHandlers(
+  presets: Presets,
+  applications: Client<typeof ApplicationService>,
+  segments: Client<typeof SegmentService>,
+): Handlers<typeof PresetService> {
+  async function segmentCode(reference: string, application: string): Promise<string> {
+    const { segment } = await segments.getSegment({ reference, application });
+    if (segment && [application, ""].includes(segment.application)) return segment.code;
+    throw invalid("the segment belongs to another application");
+  }
+
+  return {
+    async createPreset({ preset }, { caller }) {
+      if (preset === undefined) throw invalid("preset is required");
+      if (preset.code !== "") throw invalid("a preset gets its code from Belfry");
+      if (preset.payload?.preset) throw invalid("a preset cannot name another");
+      const application = caller.require(preset.application);
+      checkRequired("name", preset.name, MAX_NAME_LENGTH);
+      checkLength("campaign", preset.campaign, MAX_NAME_LENGTH);
+      sendIntervalOf(preset.sendRate);
+      const { payload, platforms } = preset;
+      const { warnings } = new ContentDraft(create(SubmissionSchema, { payload, platforms }));
+      await applications.getApplication({ code: application });
+      const segment = preset.segment && (await segmentCode(preset.segment, application));
+      return { preset: await presets.create({ ...preset, application, segment }), warnings };
+    },
+
+    getPreset: async ({ code }, { caller }) => ({ preset: await presets.get(code, caller) }),
+
+    async listPresets(request, { caller }) {
+      const application = caller.require(request.application);
+      const page = await readPage(
+        request,
+        (after, limit) => presets.list(application, after, limit),
+        ({ code }) => code,
+      );
+      return { presets: page.items, nextPageToken: page.nextPageToken };
+    },
+
+    async deletePreset({ code }, { caller }) {
+      await presets.delete(await presets.get(code, caller));
+      return {};
+    },
+  };
+}

@@ -1,0 +1,52 @@
+import { checkRequired, notFound } from "@belfry/contracts";
+import { type Preset, PresetSchema } from "@belfry/contracts/messaging/v1/preset";
+import { type Caller, withNewCode } from "@belfry/runtime";
+import { fromBinary, toBinary } from "@bufbuild/protobuf";
+import { Binary, type Collection, type Db } from "mongodb";
+
+interface PresetDocument {
+  /** The preset's code. */
+  _id: string;
+  application: string;
+  /** `belfry.messaging.v1.Preset`. */
+  preset: Binary;
+}
+
+const read = ({ preset }: PresetDocument): Preset => fromBinary(PresetSchema, preset.value());
+
+export class Presets {
+  private constructor(private readonly collection: Collection<PresetDocument>) {}
+
+  static async open(db: Db): Promise<Presets> {
+    const collection = db.collection<PresetDocument>("presets");
+    await collection.createIndex({ application: 1, _id: 1 }, { name: "listing" });
+    return new Presets(collection);
+  }
+
+  create(draft: Preset): Promise<Preset> {
+    return withNewCode(async (code) => {
+      const preset = { ...draft, code };
+      const bytes = new Binary(toBinary(PresetSchema, preset));
+      await this.collection.insertOne({ _id: code, application: preset.application, preset: bytes });
+      return preset;
+    });
+  }
+
+  async get(code: string, caller: Caller): Promise<Preset> {
+    const found = await this.collection.findOne({ _id: checkRequired("preset", code, 64).toUpperCase() });
+    if (found === null) throw notFound("preset", code);
+    caller.require(found.application);
+    return read(found);
+  }
+
+  list(application: string, after: string, limit: number): Promise<Preset[]> {
+    return this.collection
+      .find({ application, _id: { $gt: after } }, { sort: { _id: 1 }, limit })
+      .map(read)
+      .toArray();
+  }
+
+  async delete({ code }: Preset): Promise<void> {
+    await this.collection.deleteOne({ _id: code });
+  }
+}
