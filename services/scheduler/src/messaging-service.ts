@@ -55,7 +55,7 @@ export function messagingHandlers(parts: MessagingParts): Handlers<typeof Messag
 
   return {
     notify: async (request, { caller }) => ({
-      result: shown(await intake.accept(submissionOf(request), caller), request),
+      result: shown(await intake.accept(submissionOf(request, caller), caller), request),
     }),
 
     submitMessages: async ({ submissions }, { caller }) => ({
@@ -65,7 +65,7 @@ export function messagingHandlers(parts: MessagingParts): Handlers<typeof Messag
     async updateMessage({ messageCode, request }, { caller }) {
       if (request === undefined) throw invalid("request is required");
       const old = await find(messageCode, caller);
-      return { result: shown(await intake.replace(old, submissionOf(request), caller), request) };
+      return { result: shown(await intake.replace(old, submissionOf(request, caller), caller), request) };
     },
 
     cancelMessage: ({ messageCode }, { caller }) => steer("cancel", messageCode, caller),

@@ -20,7 +20,7 @@ export function consumeNotifyEvents(host: Host, bus: Bus, intake: Intake): Promi
       const request = readEvent(event, application);
       request.requestId ||= eventKey;
       const publisher = new Caller(Role.SENDER, { allApplications: false, applications: [application] });
-      await intake.accept(submissionOf(request), publisher);
+      await intake.accept(submissionOf(request, publisher), publisher);
     } catch (error) {
       if (!isRefusal(error)) throw error;
       host.log.warn({ subject: event.subject, reason: error.message }, "refused a notify event");

@@ -8,6 +8,7 @@ import {
 } from "@belfry/contracts/messaging/v1/request";
 import { IdentifierKind } from "@belfry/contracts/registry/v1/device";
 import { type Audience, type Listing, ListingSchema } from "@belfry/contracts/segmentation/v1/segmentation";
+import type { Caller } from "@belfry/runtime";
 import { create } from "@bufbuild/protobuf";
 
 const KINDS = {
@@ -17,10 +18,11 @@ const KINDS = {
 };
 
 /** Translates a v2 request. */
-export function submissionOf({ target, requestId }: NotifyRequest): Submission {
+export function submissionOf({ target, requestId }: NotifyRequest, caller: Caller): Submission {
   if (target.case === undefined) throw invalid("segment or transactional is required");
   const { $typeName, ...fields } = target.value;
   if (fields.application === "") throw invalid("application is required");
+  caller.require(fields.application);
   return create(SubmissionSchema, {
     ...fields,
     requestId,
