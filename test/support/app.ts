@@ -85,6 +85,12 @@ export async function createApp(
       return deliveries(platform, message);
     },
 
+    update: (settings: object) => api.applications.updateApplication({ code, ...settings }),
+
+    /** The hwids that a list of devices has been sent something under, once for each send. */
+    reached: (among: { hwid: string; channel: string }[]) =>
+      wns.received.map(({ channel }) => among.find((device) => device.channel === channel)?.hwid),
+
     async count(expression: string) {
       const audience = { notation: { case: "expression", value: expression } as const, application: code };
       return (await api.audiences.countAudience({ audience })).count;

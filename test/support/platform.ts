@@ -1,5 +1,13 @@
 import { randomBytes } from "node:crypto";
-import { connectApi, layOut, newSecrets, SERVICE_NAMES, SERVICES, type ServiceName } from "@belfry/cli";
+import {
+  connectApi,
+  type Layout,
+  layOut,
+  newSecrets,
+  SERVICE_NAMES,
+  SERVICES,
+  type ServiceName,
+} from "@belfry/cli";
 import { freePorts } from "@belfry/local-servers";
 import { startWnsSimulator } from "@belfry/wns-simulator";
 import { MongoClient } from "mongodb";
@@ -12,6 +20,9 @@ interface Options {
   processes?: boolean;
   env?: Record<string, string>;
   natsUrl?: string;
+  mongodbUrl?: string;
+  /** Of every service. `url` and `api` lead to the first gateway. */
+  replicas?: number;
 }
 
 export type Platform = Awaited<ReturnType<typeof startPlatform>>;
@@ -27,7 +38,8 @@ export function usePlatform(options: Options = {}): Platform {
 }
 
 /** All services, on a database of their own and empty streams, with a WNS simulator. */
-export async function startPlatform({ processes, env, natsUrl = inject("natsUrl") }: Options) {
+export async function startPlatform(options: Options) {
+  const { processes, env, natsUrl = inject("natsUrl"), replicas = 1 } = options;
   let skippedMs = 0;
   const clock = {
     now: () => Date.now() + skippedMs,
@@ -36,63 +48,69 @@ export async function startPlatform({ processes, env, natsUrl = inject("natsUrl"
     },
   };
   const wns = await startWnsSimulator({ certificate: inject("certificate"), now: clock.now });
-  const mongodbUrl = withDatabase(inject("mongodbUrl"), `belfry_test_${randomBytes(4).toString("hex")}`);
+  const mongodbUrl = withDatabase(
+    options.mongodbUrl ?? inject("mongodbUrl"),
+    `belfry_test_${randomBytes(4).toString("hex")}`,
+  );
   const mongo = await MongoClient.connect(mongodbUrl);
   const secrets = newSecrets();
-  const [http, grpc] = await freePorts(2);
-  const layout = await layOut(
-    {
-      ...cleanEnv(),
-      ...secrets,
-      BELFRY_MONGODB_URL: mongodbUrl,
-      BELFRY_NATS_URL: natsUrl,
-      BELFRY_EXTRA_HOSTS: wns.host,
-      BELFRY_LOG_LEVEL: processes ? "debug" : (process.env.BELFRY_LOG_LEVEL ?? "error"),
-      ...env,
-    },
-    { http, grpc },
-  );
+  const layouts = await layOutReplicas(replicas, {
+    ...cleanEnv(),
+    ...secrets,
+    BELFRY_MONGODB_URL: mongodbUrl,
+    BELFRY_NATS_URL: natsUrl,
+    BELFRY_EXTRA_HOSTS: wns.host,
+    BELFRY_LOG_LEVEL: processes ? "debug" : (process.env.BELFRY_LOG_LEVEL ?? "error"),
+    ...env,
+  });
+  const [layout] = layouts;
+  const { BELFRY_HTTP_PORT: http, BELFRY_GRPC_PORT: grpc } = layout.gateway.env;
 
-  const running = new Map<ServiceName, (signal: NodeJS.Signals) => Promise<unknown>>();
-  const pids: Partial<Record<ServiceName, number>> = {};
+  /** A service's name, or `scheduler.1` for its second replica. */
+  const instances = SERVICE_NAMES.flatMap((name) =>
+    layouts.map((_, index) => (index ? `${name}.${index}` : name)),
+  );
+  const running = new Map<string, (signal: NodeJS.Signals) => Promise<unknown>>();
+  const pids: Record<string, number> = {};
   const runs: ReturnType<typeof launch>[] = [];
 
-  async function startService(name: ServiceName, overrides: Record<string, string> = {}) {
-    const serviceEnv = { ...layout[name].env, ...overrides };
+  async function startService(instance: string, overrides: Record<string, string> = {}) {
+    const [name, replica = 0] = instance.split(".") as [ServiceName, number?];
+    const { env, probeUrl } = layouts[replica][name];
+    const serviceEnv = { ...env, ...overrides };
     if (!processes) {
-      running.set(name, (await (await SERVICES[name]()).start(serviceEnv, clock)).stop);
+      running.set(instance, (await (await SERVICES[name]()).start(serviceEnv, clock)).stop);
       return;
     }
     const run = launch(["serve", name], serviceEnv);
     runs.push(run);
-    pids[name] = run.child.pid;
-    running.set(name, (signal) => {
+    pids[instance] = run.child.pid;
+    running.set(instance, (signal) => {
       run.child.kill(signal);
       return run.exited;
     });
     await vi.waitFor(
-      async () => expect((await fetch(`${layout[name].probeUrl}/readyz`)).ok, run.stderr).toBe(true),
+      async () => expect((await fetch(`${probeUrl}/readyz`)).ok, run.stderr).toBe(true),
       45_000,
     );
   }
 
   /** Gives the exit code of a process. */
-  function stopService(name: ServiceName, signal: NodeJS.Signals = "SIGTERM") {
+  function stopService(name: string, signal: NodeJS.Signals = "SIGTERM") {
     const stop = running.get(name);
     running.delete(name);
     return stop?.(signal);
   }
 
   async function stop() {
-    for (const name of SERVICE_NAMES.toReversed())
-      await stopService(name, PROFILE_DIR ? "SIGTERM" : "SIGKILL");
+    for (const name of instances.toReversed()) await stopService(name, PROFILE_DIR ? "SIGTERM" : "SIGKILL");
     await wns.stop();
     await mongo.db().dropDatabase();
     await mongo.close();
     await belfryStreams(natsUrl, true);
   }
 
-  const started = await Promise.allSettled(SERVICE_NAMES.map((name) => startService(name)));
+  const started = await Promise.allSettled(instances.map((name) => startService(name)));
   for (const result of started)
     if (result.status === "rejected") await stop().then(() => Promise.reject(result.reason));
 
@@ -104,6 +122,8 @@ export async function startPlatform({ processes, env, natsUrl = inject("natsUrl"
     token,
     secrets,
     layout,
+    layouts,
+    instances,
     natsUrl,
     clock,
     wns,
@@ -137,6 +157,25 @@ export async function startPlatform({ processes, env, natsUrl = inject("natsUrl"
       return { status: response.status, body: await response.json() };
     },
   };
+}
+
+/** Every replica calls all replicas of the others. */
+async function layOutReplicas(replicas: number, env: NodeJS.ProcessEnv) {
+  const layouts: Layout[] = [];
+  const ports = () =>
+    layouts.flatMap(Object.values).flatMap(({ env }) => [env.BELFRY_GRPC_PORT, env.BELFRY_PROBE_PORT]);
+  while (layouts.length < replicas) {
+    const [http, grpc] = await freePorts(2);
+    layouts.push(await layOut(env, { http, grpc }));
+    const all = [...ports(), ...layouts.map(({ gateway }) => gateway.env.BELFRY_HTTP_PORT)];
+    if (new Set(all).size < all.length) layouts.pop();
+  }
+  for (const name of SERVICE_NAMES) {
+    const variable = `BELFRY_${name.toUpperCase().replaceAll("-", "_")}_ADDRESS`;
+    const addresses = layouts.map(({ gateway }) => gateway.env[variable]).join();
+    for (const { env } of layouts.flatMap(Object.values)) env[variable] = addresses;
+  }
+  return layouts;
 }
 
 /** The database in a URL is also where its user is looked up, unless `authSource` says otherwise. */

@@ -7,6 +7,7 @@ import { addDeviceCommands } from "./commands/devices.ts";
 import { addGroupCommands } from "./commands/groups.ts";
 import { addKeyCommands } from "./commands/keys.ts";
 import { addMessageCommands } from "./commands/messages.ts";
+import { addPresetCommands } from "./commands/presets.ts";
 import { addRunCommands } from "./commands/run.ts";
 import { addSegmentCommands } from "./commands/segments.ts";
 import { addTagCommands } from "./commands/tags.ts";
@@ -31,6 +32,7 @@ export function createProgram(env: NodeJS.ProcessEnv): Command {
   addTagCommands(program, api);
   addSegmentCommands(program, api);
   addMessageCommands(program, api);
+  addPresetCommands(program, api);
   addDeliveryCommands(program, api);
   addWnsCommands(program);
   return program;

@@ -48,8 +48,17 @@ export function secret(): z.ZodType<string> {
 
 const HOST_AND_PORT = /^([\w.-]+|\[[\da-f:]+\]):\d{1,5}$/i;
 
+const IPV4_LIST = /^[\d.]+:\d{1,5}(,[\d.]+:\d{1,5})+$/;
+
+/** Replicas are found behind one host name, or listed. */
 function addressOf(service: string): Setting<string> {
-  const schema = z.string().regex(HOST_AND_PORT, "must be host:port");
+  const schema = z
+    .string()
+    .refine(
+      (text) => HOST_AND_PORT.test(text) || IPV4_LIST.test(text),
+      "must be host:port, or several IPv4 addresses with their ports, joined by commas",
+    )
+    .transform((text) => (text.includes(",") ? `ipv4:${text}` : text));
   return setting(`BELFRY_${service}_ADDRESS`, schema);
 }
 

@@ -1,5 +1,5 @@
-import { plainJson } from "@belfry/contracts";
-import { type Message, MessageSchema } from "@belfry/contracts/messaging/v1/messaging";
+import { listAll, plainJson } from "@belfry/contracts";
+import { DeadLetterSchema, type Message, MessageSchema } from "@belfry/contracts/messaging/v1/messaging";
 import { create, type JsonObject } from "@bufbuild/protobuf";
 import type { Command } from "commander";
 import type { FindApi } from "../api.ts";
@@ -16,6 +16,19 @@ const COLUMNS = [
   "failed",
   "skipped",
 ];
+
+const CHANGES = [
+  ["pause", "stop sending until it is resumed"],
+  ["resume", "let a paused message go on"],
+  ["cancel", "stop sending for good; what is left is skipped"],
+] as const;
+
+interface ListOptions extends Format {
+  app: string;
+  requestId?: string;
+  campaign?: string;
+  series?: string;
+}
 
 function messageJson(message: Message | undefined): JsonObject {
   return plainJson(MessageSchema, create(MessageSchema, message));
@@ -37,9 +50,46 @@ export function addMessageCommands(program: Command, api: FindApi): void {
     .description("list an application's latest 100 messages")
     .requiredOption("--app <code>", "the application")
     .option("--request-id <key>", "only the message with this idempotency key")
+    .option("--campaign <name>", "only the messages of this campaign")
+    .option("--series <code>", "only the occurrences of this recurring message")
     .addOption(jsonOption())
-    .action(async ({ app, requestId, json }: Format & { app: string; requestId?: string }) => {
-      const page = await (await api()).messaging.listMessages({ application: app, requestId });
+    .action(async ({ app, json, ...filter }: ListOptions) => {
+      const page = await (await api()).messaging.listMessages({ application: app, ...filter });
       printList(page.messages.map(messageJson), COLUMNS, { json });
+    });
+
+  for (const [change, description] of CHANGES) {
+    messages
+      .command(`${change} <code>`)
+      .description(description)
+      .addOption(jsonOption())
+      .action(async (messageCode: string, options: Format) => {
+        const { message } = await (await api()).messaging[`${change}Message`]({ messageCode });
+        printRecord(messageJson(message), options);
+      });
+  }
+
+  messages
+    .command("delete <code>")
+    .description("cancel a message, take it out of inboxes, and hide it")
+    .action(async (messageCode: string) => {
+      await (await api()).messaging.deleteMessage({ messageCode });
+    });
+
+  program
+    .command("dead-letters")
+    .description("notify events that were refused")
+    .command("list")
+    .description("list them with their reasons, oldest first")
+    .option("--app <code>", "only this application's")
+    .addOption(jsonOption())
+    .action(async ({ app, json }: Format & { app?: string }) => {
+      const { messaging } = await api();
+      const letters = await listAll(
+        (page) => messaging.listDeadLetters({ ...page, application: app }),
+        (page) => page.deadLetters,
+      );
+      const records = letters.map((letter) => plainJson(DeadLetterSchema, letter));
+      printList(records, ["sequence", "refuseTime", "application", "requestId", "reason"], { json });
     });
 }

@@ -1,0 +1,63 @@
+import { at, listAll, plainJson, readJson } from "@belfry/contracts";
+import { type Preset, PresetSchema } from "@belfry/contracts/messaging/v1/preset";
+import { create, type JsonObject } from "@bufbuild/protobuf";
+import type { Command } from "commander";
+import type { FindApi } from "../api.ts";
+import { readJsonFile } from "../files.ts";
+import { type Format, jsonOption, plain, printList, printRecord, tell } from "../output.ts";
+
+function presetJson(preset: Preset | undefined): JsonObject {
+  return plainJson(PresetSchema, create(PresetSchema, preset));
+}
+
+export function addPresetCommands(program: Command, api: FindApi): void {
+  const presets = program
+    .command("presets")
+    .description("stored parts of messages, which requests name by code");
+
+  presets
+    .command("create <name>")
+    .description("store a preset and print its code")
+    .requiredOption("--app <code>", "the application")
+    .requiredOption(
+      "--file <file>",
+      "JSON with payload, and any of campaign, send_rate, platforms and segment; - reads standard input",
+    )
+    .addOption(jsonOption())
+    .action(async (name: string, { app, file, json }: Format & { app: string; file: string }) => {
+      const fields = await readJsonFile(file);
+      const given = { ...at(file, () => readJson(PresetSchema, fields)), name, application: app };
+      const { preset, warnings } = await (await api()).presets.createPreset({ preset: given });
+      for (const warning of warnings) tell(plain(warning));
+      printRecord(presetJson(preset), { json });
+    });
+
+  presets
+    .command("get <code>")
+    .description("show a preset")
+    .addOption(jsonOption())
+    .action(async (code: string, options: Format) => {
+      printRecord(presetJson((await (await api()).presets.getPreset({ code })).preset), options);
+    });
+
+  presets
+    .command("list")
+    .description("list an application's presets")
+    .requiredOption("--app <code>", "the application")
+    .addOption(jsonOption())
+    .action(async ({ app, json }: Format & { app: string }) => {
+      const { listPresets } = (await api()).presets;
+      const all = await listAll(
+        (page) => listPresets({ ...page, application: app }),
+        (page) => page.presets,
+      );
+      printList(all.map(presetJson), ["code", "name", "campaign", "segment"], { json });
+    });
+
+  presets
+    .command("delete <code>")
+    .description("delete a preset; messages that were accepted with it keep what it gave them")
+    .action(async (code: string) => {
+      await (await api()).presets.deletePreset({ code });
+    });
+}
