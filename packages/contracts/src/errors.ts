@@ -25,6 +25,21 @@ export class BelfryError extends Error {
   }
 }
 
+/** A refusal that holds only for now. The wait is passed on as `Retry-After`. */
+export class TooManyRequests extends BelfryError {
+  constructor(
+    message: string,
+    readonly retryAfterSeconds: number,
+  ) {
+    super(Code.ResourceExhausted, message);
+  }
+}
+
+/** What goes with an error as HTTP headers or gRPC metadata. */
+export function headersOf(error: BelfryError): Record<string, string> {
+  return error instanceof TooManyRequests ? { "retry-after": String(error.retryAfterSeconds) } : {};
+}
+
 export function invalid(message: string): BelfryError {
   return new BelfryError(Code.InvalidArgument, message);
 }

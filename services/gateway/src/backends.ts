@@ -12,45 +12,74 @@ import { TransferService } from "@belfry/contracts/registry/v1/transfer";
 import { SegmentService } from "@belfry/contracts/segmentation/v1/segment";
 import { AudienceService } from "@belfry/contracts/segmentation/v1/segmentation";
 import { PreviewService } from "@belfry/contracts/wns/v1/preview";
-import { type Client, Connection, type Host, type Route } from "@belfry/runtime";
-import type { DescService } from "@bufbuild/protobuf";
+import { type CallOptions, type Client, Connection, type Host, type Route } from "@belfry/runtime";
+import type { DescMethod, DescService } from "@bufbuild/protobuf";
+import type { RateLimit } from "./rate-limit.ts";
 
-export interface Backends {
+/** The public services, each with the name of the Belfry service that answers it. */
+const SERVICES = {
+  applications: [ApplicationService, "registry"],
+  groups: [GroupService, "registry"],
+  keys: [KeyService, "registry"],
+  tags: [TagService, "registry"],
+  devices: [DeviceService, "registry"],
+  transfer: [TransferService, "registry"],
+  audiences: [AudienceService, "segmentation"],
+  segments: [SegmentService, "segmentation"],
+  messaging: [MessagingService, "scheduler"],
+  presets: [PresetService, "scheduler"],
+  analytics: [AnalyticsService, "analytics"],
+  credentials: [CredentialService, "wnsDispatcher"],
+  preview: [PreviewService, "wnsDispatcher"],
+} as const;
+
+type Services = typeof SERVICES;
+type Addresses = Record<`${Services[keyof Services][1]}Address`, string>;
+type Clients = { [Name in keyof Services]: Client<Services[Name][0]> };
+
+/** Every call is under its caller's rate limit, in which calls that share their options count as one request. */
+export interface Backends extends Clients {
   /** Every public RPC, passed on as it comes. */
   routes: Route[];
-  devices: Client<typeof DeviceService>;
-  messaging: Client<typeof MessagingService>;
 }
 
-type Addresses = Record<
-  `${"registry" | "segmentation" | "scheduler" | "analytics" | "wnsDispatcher"}Address`,
-  string
->;
-
-export function connectBackends(host: Host, addresses: Addresses): Backends {
+export function connectBackends(host: Host, addresses: Addresses, limit: RateLimit): Backends {
+  const connections = new Map<string, Connection>();
   const routes: Route[] = [];
+  host.onStop(() => {
+    for (const connection of connections.values()) connection.close();
+  });
 
-  function connect(address: string, services: DescService[]): Connection {
-    const connection = new Connection(address);
-    host.onStop(() => connection.close());
-    for (const method of services.flatMap(publicMethods)) {
-      const forward = method.methodKind === "unary" ? "call" : "stream";
-      routes.push({ method, handle: async (request, call) => connection[forward](method, request, call) });
-    }
-    return connection;
+  function connect(service: DescService, address: string): object {
+    const connection = connections.get(address) ?? new Connection(address);
+    connections.set(address, connection);
+    const calls = publicMethods(service).map((method) => {
+      const forward = forwarder(connection, method, limit);
+      routes.push({ method, handle: async (request, call) => forward(request, call) });
+      return [method.localName, forward];
+    });
+    return Object.fromEntries(calls);
   }
 
-  const registry = connect(addresses.registryAddress, [
-    ApplicationService,
-    GroupService,
-    KeyService,
-    TagService,
-    DeviceService,
-    TransferService,
+  const clients = Object.entries(SERVICES).map(([name, [service, owner]]) => [
+    name,
+    connect(service, addresses[`${owner}Address`]),
   ]);
-  const scheduler = connect(addresses.schedulerAddress, [MessagingService, PresetService]);
-  connect(addresses.segmentationAddress, [AudienceService, SegmentService]);
-  connect(addresses.analyticsAddress, [AnalyticsService]);
-  connect(addresses.wnsDispatcherAddress, [CredentialService, PreviewService]);
-  return { routes, devices: registry.client(DeviceService), messaging: scheduler.client(MessagingService) };
+  return { ...(Object.fromEntries(clients) as Clients), routes };
+}
+
+type Forward = (request: object, call?: CallOptions) => Promise<object> | AsyncIterable<object>;
+
+function forwarder(connection: Connection, method: DescMethod, limit: RateLimit): Forward {
+  const count = limit.counterFor(method);
+  if (method.methodKind === "unary") {
+    return async (request, call = {}) => {
+      count(request, call);
+      return connection.call(method, request, call);
+    };
+  }
+  return (request, call = {}) => {
+    count(request, call);
+    return connection.stream(method, request, call);
+  };
 }

@@ -1,3 +1,4 @@
+import { headersOf } from "@belfry/contracts";
 import { type Call, type Host, MAX_REQUEST_BYTES, publicError, type Route } from "@belfry/runtime";
 import type { DescMethodServerStreaming, DescMethodUnary, Message } from "@bufbuild/protobuf";
 import { ConnectError, type ConnectRouter, type HandlerContext } from "@connectrpc/connect";
@@ -7,8 +8,8 @@ import type { FastifyPluginAsync } from "fastify";
 /** Offers RPCs as `POST /<package>.<Service>/<Method>`, with JSON or protobuf, in the Connect protocol. */
 export function connectRoutes(host: Host, routes: Route[]): FastifyPluginAsync {
   function fail(error: unknown): never {
-    const { message, code } = publicError(host, error);
-    throw new ConnectError(message, code as number);
+    const known = publicError(host, error);
+    throw new ConnectError(known.message, known.code as number, headersOf(known));
   }
 
   function add(router: ConnectRouter, { method, handle }: Route): void {

@@ -10,7 +10,12 @@ import { v2Routes } from "./pushwoosh/v2.ts";
 const DRAIN_MS = 10_000;
 
 export async function serveHttp(host: Host, port: number, backends: Backends): Promise<void> {
-  const app = fastify({ bodyLimit: MAX_REQUEST_BYTES, requestTimeout: 60_000 });
+  const app = fastify({
+    bodyLimit: MAX_REQUEST_BYTES,
+    requestTimeout: 60_000,
+    // Clients join a configured base URL and a path, each with or without a slash.
+    routerOptions: { ignoreDuplicateSlashes: true, ignoreTrailingSlash: true },
+  });
   const durations = new Histogram({
     name: "belfry_http_duration_seconds",
     help: "Time taken to answer an HTTP request.",

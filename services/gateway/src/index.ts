@@ -1,6 +1,16 @@
-import { defineService, port, type Service, serveGrpc, setting, shared } from "@belfry/runtime";
+import {
+  defineService,
+  MAX_REQUEST_BYTES,
+  port,
+  type Service,
+  serveGrpc,
+  setting,
+  shared,
+  wholeNumber,
+} from "@belfry/runtime";
 import { connectBackends } from "./backends.ts";
 import { serveHttp } from "./http.ts";
+import { RateLimit } from "./rate-limit.ts";
 
 const {
   grpcPort,
@@ -22,10 +32,14 @@ export const gateway: Service = defineService(
     analyticsAddress,
     wnsDispatcherAddress,
     httpPort: setting("BELFRY_HTTP_PORT", port(8080)),
+    requestsPerSecond: setting("BELFRY_REQUESTS_PER_SECOND", wholeNumber(1, 1_000_000, 5000)),
+    deviceRequestsPerSecond: setting("BELFRY_DEVICE_REQUESTS_PER_SECOND", wholeNumber(1, 1_000_000, 20_000)),
   },
   async (config, host) => {
-    const backends = connectBackends(host, config);
-    await serveGrpc(host, config.grpcPort, backends.routes);
+    const backends = connectBackends(host, config, new RateLimit(host.clock, config));
+    await serveGrpc(host, config.grpcPort, backends.routes, {
+      "grpc.max_receive_message_length": MAX_REQUEST_BYTES,
+    });
     await serveHttp(host, config.httpPort, backends);
   },
 );

@@ -1,4 +1,4 @@
-import { type BelfryError, Code, invalid, parseJson } from "@belfry/contracts";
+import { type BelfryError, Code, headersOf, invalid, parseJson } from "@belfry/contracts";
 import { type Host, MAX_REQUEST_BYTES, publicError } from "@belfry/runtime";
 import type { JsonValue } from "@bufbuild/protobuf";
 import type { FastifyError, FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
@@ -34,7 +34,7 @@ export function acceptAnyBody(host: Host, app: FastifyInstance, envelope: ErrorE
       return envelope(reply, invalid(`the body is larger than ${MAX_REQUEST_BYTES} bytes`), 413);
     }
     const known = error.statusCode === 400 ? invalid(error.message) : publicError(host, error);
-    return envelope(reply, known, HTTP_STATUS[known.code] ?? 500);
+    return envelope(reply.headers(headersOf(known)), known, HTTP_STATUS[known.code] ?? 500);
   });
 }
 

@@ -1,7 +1,8 @@
 import { once } from "node:events";
-import { BelfryError, Code, invalid, isRefusal, messageOf } from "@belfry/contracts";
+import { BelfryError, Code, headersOf, invalid, isRefusal, messageOf } from "@belfry/contracts";
 import type { DescMethod, Message } from "@bufbuild/protobuf";
 import {
+  type ChannelOptions,
   Metadata,
   Server,
   ServerCredentials,
@@ -51,7 +52,12 @@ export function publicError(host: Host, error: unknown): BelfryError {
 }
 
 /** Serves routes over gRPC until the service stops. */
-export async function serveGrpc(host: Host, port: number, routes: Route[]): Promise<void> {
+export async function serveGrpc(
+  host: Host,
+  port: number,
+  routes: Route[],
+  options: ChannelOptions = {},
+): Promise<void> {
   const durations = new Histogram({
     name: "belfry_rpc_duration_seconds",
     help: "Time taken to answer an RPC.",
@@ -86,7 +92,7 @@ export async function serveGrpc(host: Host, port: number, routes: Route[]): Prom
     }
   }
 
-  const server = new Server(channelOptions);
+  const server = new Server({ ...channelOptions, ...options });
   for (const route of routes) {
     const unary = async (
       call: ServerUnaryCall<Buffer, object>,
@@ -146,8 +152,9 @@ function withDeadline<T>(work: Promise<T>, { timeoutMs }: Call): Promise<T> {
   });
 }
 
-function statusOf({ code, message }: BelfryError): StatusObject {
-  const metadata = new Metadata();
+function statusOf(error: BelfryError): StatusObject {
+  const { code, message } = error;
+  const metadata = Metadata.fromHttp2Headers(headersOf(error));
   metadata.set(ANSWERED, "1");
   return { code: code as number, details: message.slice(0, MAX_STATUS_LENGTH).toWellFormed(), metadata };
 }

@@ -2,13 +2,26 @@ import { at, invalid, isJsonObject, parseEnum } from "@belfry/contracts";
 import { type DescEnum, fromJson, type JsonObject, type JsonValue } from "@bufbuild/protobuf";
 import { type Timestamp, TimestampSchema, timestampFromMs } from "@bufbuild/protobuf/wkt";
 
+const MAX_UINT32 = 2 ** 32 - 1;
+
 /** The fields of a v1 request, read as loosely as clients write them: null is absent, numbers may be text. */
 export class Fields {
   constructor(private readonly json: JsonObject) {}
 
+  /** As it was sent. */
+  value(name: string): JsonValue | undefined {
+    return this.json[name] ?? undefined;
+  }
+
+  /** Whether it holds anything: empty text, lists and objects do not. */
+  has(name: string): boolean {
+    const value = this.value(name) ?? "";
+    return typeof value === "object" ? Object.keys(value).length > 0 : value !== "";
+  }
+
   /** "" when absent. */
   text(name: string): string {
-    const value = this.json[name] ?? "";
+    const value = this.value(name) ?? "";
     if (typeof value === "number" && Number.isInteger(value) && !Number.isSafeInteger(value)) {
       throw invalid(`${name} is a number too long to be exact; send it as text`);
     }
@@ -16,28 +29,76 @@ export class Fields {
     throw invalid(`${name} must be text or a number`);
   }
 
-  /** Unix seconds or RFC 3339. */
+  number(name: string): number | undefined {
+    const value = this.value(name) ?? "";
+    if (value === "") return undefined;
+    const number = typeof value === "string" && value.trim() !== "" ? Number(value) : value;
+    if (typeof number === "number" && Number.isFinite(number)) return number;
+    throw invalid(`${name} must be a number`);
+  }
+
+  /** One that fits a `uint32`. */
+  wholeNumber(name: string): number | undefined {
+    const number = this.number(name);
+    if (number === undefined || (Number.isInteger(number) && number >= 0 && number <= MAX_UINT32))
+      return number;
+    throw invalid(`${name} must be a whole number from 0 to ${MAX_UINT32}`);
+  }
+
+  flag(name: string): boolean | undefined {
+    const value = this.value(name) ?? "";
+    if (value === "") return undefined;
+    const word = typeof value === "object" ? "" : String(value).toLowerCase();
+    if (word === "true" || word === "1") return true;
+    if (word === "false" || word === "0") return false;
+    throw invalid(`${name} must be true, false, 1 or 0`);
+  }
+
+  /** Unix seconds, Unix milliseconds or RFC 3339. */
   time(name: string): Timestamp | undefined {
     const text = this.text(name);
     if (text === "") return undefined;
+    if (/^\d{1,11}(\.\d+)?$/.test(text)) return timestampFromMs(Math.round(Number(text) * 1000));
+    if (/^\d{13}$/.test(text)) return timestampFromMs(Number(text));
     try {
-      return /^\d{1,11}$/.test(text) ? timestampFromMs(Number(text) * 1000) : fromJson(TimestampSchema, text);
+      return fromJson(TimestampSchema, text);
     } catch {
       throw invalid(`${name} must be Unix seconds, or a time such as 2026-03-05T22:11:00Z`);
     }
   }
 
-  requiredEnum(name: string, schema: DescEnum): number {
+  /** 0 when absent. */
+  enum(name: string, schema: DescEnum): number {
     const text = this.text(name);
-    if (text === "") throw invalid(`${name} is required`);
-    return at(name, () => parseEnum(schema, text));
+    return text === "" ? 0 : at(name, () => parseEnum(schema, text));
+  }
+
+  requiredEnum(name: string, schema: DescEnum): number {
+    return this.text(name) === "" ? missing(name) : this.enum(name, schema);
+  }
+
+  list(name: string): JsonValue[] | undefined {
+    const value = this.value(name);
+    if (value === undefined || Array.isArray(value)) return value;
+    throw invalid(`${name} must be a list`);
   }
 
   /** An object's entries. PHP writes an empty object as `[]`. */
   entries(name: string): [string, JsonValue][] | undefined {
-    const value = this.json[name] ?? undefined;
+    const value = this.value(name);
     if (value === undefined) return undefined;
     if (isJsonObject(value) || (Array.isArray(value) && value.length === 0)) return Object.entries(value);
     throw invalid(`${name} must be an object`);
   }
+
+  /** The fields of an object inside this one. */
+  object(name: string): Fields | undefined {
+    const entries = this.entries(name);
+    return entries && new Fields(Object.fromEntries(entries));
+  }
+}
+
+/** For a required field, as in `fields.number("lat") ?? missing("lat")`. */
+export function missing(name: string): never {
+  throw invalid(`${name} is required`);
 }

@@ -1,6 +1,14 @@
-import { invalid, isJsonObject, isRefusal, messageOf } from "@belfry/contracts";
+import {
+  type BelfryError,
+  invalid,
+  isJsonObject,
+  isRefusal,
+  messageOf,
+  TooManyRequests,
+} from "@belfry/contracts";
 import type { CallOptions, Host } from "@belfry/runtime";
 import type { JsonObject, JsonValue } from "@bufbuild/protobuf";
+import cors from "@fastify/cors";
 import type { FastifyPluginAsync, FastifyReply, FastifyRequest } from "fastify";
 import type { Backends } from "../backends.ts";
 import { acceptAnyBody, jsonBody } from "../json-body.ts";
@@ -10,21 +18,26 @@ import { deviceMethods } from "./v1-devices.ts";
 /** Gives the `response` of a method's reply. */
 export type V1Method = (fields: Fields, call: CallOptions) => Promise<JsonValue>;
 
+const METHODS: ((backends: Backends) => Record<string, V1Method>)[] = [deviceMethods];
+
 /** Any refusal of a well-formed request is HTTP 200 with this code, which is what Pushwoosh's clients expect. */
 const REFUSED = 210;
 
 /** Pushwoosh's v1 API: `POST /json/1.3/<method>` with `{"request": {…}}`. */
 export function v1Routes(host: Host, backends: Backends): FastifyPluginAsync {
   return async (app) => {
-    // The clients know no other server error than 500.
-    acceptAnyBody(host, app, (reply, error, status) =>
-      status === 413
-        ? send(reply, 413, error.message)
-        : send(reply, isRefusal(error) ? REFUSED : 500, error.message),
-    );
+    // The web SDK sends with credentials, which rules out `*`. Belfry reads no cookie, so any origin is safe.
+    await app.register(cors, {
+      origin: true,
+      credentials: true,
+      methods: ["POST"],
+      exposedHeaders: ["Retry-After"],
+      maxAge: 7200,
+    });
+    acceptAnyBody(host, app, (reply, error, status) => send(reply, codeOf(error, status), error.message));
     app.setNotFoundHandler((_, reply) => send(reply, 404, "Belfry has no such method"));
 
-    for (const [name, method] of Object.entries(deviceMethods(backends))) {
+    for (const [name, method] of METHODS.flatMap((methods) => Object.entries(methods(backends)))) {
       app.post(`/${name}`, async (http, reply) => {
         let fields: Fields;
         try {
@@ -38,6 +51,12 @@ export function v1Routes(host: Host, backends: Backends): FastifyPluginAsync {
       });
     }
   };
+}
+
+/** The clients know no other server error than 500. */
+function codeOf(error: BelfryError, status: number): number {
+  if (status === 413 || error instanceof TooManyRequests) return status;
+  return isRefusal(error) ? REFUSED : 500;
 }
 
 function requestOf(http: FastifyRequest): JsonObject {
