@@ -92,6 +92,9 @@ importers:
       '@belfry/wns':
         specifier: workspace:*
         version: link:../wns
+      '@bufbuild/protobuf':
+        specifier: 'catalog:'
+        version: 2.17.0
 
   packages/cli:
     dependencies:

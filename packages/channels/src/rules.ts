@@ -1,3 +1,4 @@
+import type { Extras, Values } from "@belfry/content";
 import type { Channel } from "@belfry/contracts/common/v1/channel";
 import type { Platform } from "@belfry/contracts/common/v1/platform";
 import type { LocalizedContent } from "@belfry/contracts/messaging/v1/payload";
@@ -12,7 +13,10 @@ export interface ChannelRules {
   addressLifetimeMs?: number;
   checkAddress(address: string, extraHosts: readonly string[]): void;
   checkCredentials(credentials: Credentials, extraHosts: readonly string[]): void;
-  checkContent(content: LocalizedContent, platform: Platform): void;
+  /** The content that a silent payload stands for. Undefined if the channel has no such thing. */
+  silent?: LocalizedContent;
+  /** Returns warnings, such as of extras that the content cannot carry. `values` and `extras` are drafts. */
+  checkContent(content: LocalizedContent, platform: Platform, values: Values, extras: Extras): string[];
   /** What content does to an installation's badge, as `badgeAfter` takes it. */
   badgeChange(content: LocalizedContent, platform: Platform): string;
 }

@@ -1,7 +1,9 @@
 import { DAY_MS } from "@belfry/contracts";
 import { Channel } from "@belfry/contracts/common/v1/channel";
 import { Platform } from "@belfry/contracts/common/v1/platform";
-import { badgeChangeOf, checkContent, parseChannelUri, signInOf } from "@belfry/wns";
+import { LocalizedContentSchema } from "@belfry/contracts/messaging/v1/payload";
+import { badgeChangeOf, checkContent, parseChannelUri, SILENT, signInOf } from "@belfry/wns";
+import { create } from "@bufbuild/protobuf";
 import type { ChannelRules } from "./rules.ts";
 
 export const wns: ChannelRules = {
@@ -11,6 +13,7 @@ export const wns: ChannelRules = {
   checkAddress: parseChannelUri,
   checkCredentials: ({ channel }, extraHosts) =>
     channel.case === "wns" && signInOf(channel.value, extraHosts),
-  checkContent: ({ windows }) => windows && checkContent(windows),
+  silent: create(LocalizedContentSchema, { windows: SILENT }),
+  checkContent: ({ windows }, _, values, extras) => (windows ? checkContent(windows, values, extras) : []),
   badgeChange: ({ windows }) => (windows ? badgeChangeOf(windows) : ""),
 };

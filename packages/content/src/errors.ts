@@ -9,3 +9,7 @@ export class ContentError extends BelfryError {
     super(Code.InvalidArgument, message);
   }
 }
+
+export function tooLarge(): ContentError {
+  return new ContentError("payload_too_large", "the values are too large for a notification");
+}

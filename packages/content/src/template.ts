@@ -1,30 +1,38 @@
-import { type Escape, parsePlaceholders, type Template, type Values } from "./placeholders.ts";
+import { isMessage } from "@bufbuild/protobuf";
+import { type Escape, inPlainText } from "./escapes.ts";
+import { PLACEHOLDER, parsePlaceholders } from "./placeholders.ts";
+import type { Variable } from "./text.ts";
+import type { Values } from "./values.ts";
+import { EscapingWriter } from "./writer.ts";
 
-/** How to escape values in the text of a field, by the field's name. Other fields take them as they are. */
-export type Escapes = Readonly<Record<string, Escape>>;
+export interface Template<T> {
+  variables: Variable[];
+  fill(values: Values): T;
+}
 
-/** Stands in for every value when content is checked before any recipient is known. */
-export const SOME_VALUE = "\ufffc";
+/** Says how values are escaped in a text, given its path as a request spells it, such as `toast.buttons[0].content`. */
+export type Escapes = (path: string, text: string) => Escape;
 
-export const someValues: Values = () => SOME_VALUE;
-
-const asItIs: Escape = (value) => value;
+export function isTemplate(text: string): boolean {
+  return text.includes("{") && PLACEHOLDER.test(text);
+}
 
 /**
- * Finds the placeholders in every text of a protobuf message, however deep. Undefined if there are none.
+ * Parses every text of a protobuf message or of JSON, however deep. Undefined if none is a template.
  * Filling copies only the parts that change.
  */
-export function parseTemplate<T>(content: T, escapes: Escapes = {}, field = ""): Template<T> | undefined {
+export function parseTemplate<T>(
+  content: T,
+  escapes: Escapes = () => inPlainText,
+  path = "",
+): Template<T> | undefined {
   if (typeof content === "string") {
-    const escapeValue = Object.hasOwn(escapes, field) ? escapes[field] : undefined;
-    return parsePlaceholders(content, escapeValue ?? asItIs) as Template<T> | undefined;
+    return isTemplate(content) ? (parseText(content, escapes(path, content)) as Template<T>) : undefined;
   }
   if (typeof content !== "object" || content === null || content instanceof Uint8Array) return undefined;
 
-  // The value of a oneof is named by its case.
-  const oneofCase = "case" in content && typeof content.case === "string" ? content.case : undefined;
   const parts = Object.entries(content).flatMap(([key, value]) => {
-    const template = parseTemplate(value, escapes, oneofCase ?? key);
+    const template = value && parseTemplate(value, escapes, pathOf(content, key, path));
     return template ? [{ key, template }] : [];
   });
   if (parts.length === 0) return undefined;
@@ -36,4 +44,31 @@ export function parseTemplate<T>(content: T, escapes: Escapes = {}, field = ""):
       return copy as T;
     },
   };
+}
+
+function parseText(source: string, escaping: Escape): Template<string> {
+  const { variables, write } = parsePlaceholders(source);
+  return {
+    variables,
+    fill(values) {
+      const writer = new EscapingWriter(escaping, values.budget);
+      write(values, writer);
+      return writer.text;
+    },
+  };
+}
+
+/** A oneof is named by its case, and the wrappers of `google.protobuf.Value` have no name. */
+function pathOf(parent: object, key: string, path: string): string {
+  if (Array.isArray(parent)) return `${path}[${key}]`;
+  const child: unknown = parent[key as keyof object];
+  if (isOneof(parent) || (isMessage(parent) && parent.$typeName.startsWith("google.protobuf."))) return path;
+  const name = isMessage(parent)
+    ? String(isOneof(child) ? child.case : key).replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`)
+    : key;
+  return path === "" ? name : `${path}.${name}`;
+}
+
+function isOneof(value: unknown): value is { case: unknown } {
+  return typeof value === "object" && value !== null && "case" in value && "value" in value;
 }

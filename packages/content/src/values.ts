@@ -1,27 +1,58 @@
-import { nameKey } from "@belfry/contracts";
+import { invalid, nameKey, quote } from "@belfry/contracts";
 import type { MessageContent } from "@belfry/contracts/dispatch/v1/dispatch";
 import type { Recipient } from "@belfry/contracts/segmentation/v1/segmentation";
-import { toJson } from "@bufbuild/protobuf";
+import { type JsonValue, toJson } from "@bufbuild/protobuf";
 import { ValueSchema } from "@bufbuild/protobuf/wkt";
-import { tooLarge, type Values } from "./placeholders.ts";
+import { Budget } from "./budget.ts";
+import { tooLarge } from "./errors.ts";
 
-/** Values by name, in any letter case. */
-export function givenValues(given: Record<string, string>): Values {
-  const byKey = new Map(Object.entries(given).map(([name, value]) => [nameKey(name), value]));
-  return (name) => byKey.get(nameKey(name));
+/** What fills templates for one recipient. */
+export interface Values {
+  /** By the `nameKey` of a name. */
+  get(key: string): JsonValue | undefined;
+  /** Set when content is checked before any recipient is known. What is missing then becomes `SOME_VALUE`. */
+  isDraft: boolean;
+  budget: Budget;
+}
+
+/** Stands in a draft for what only a device's tags can tell. */
+export const SOME_VALUE = "\ufffc";
+
+type Given = Pick<MessageContent, "placeholders" | "bindings">;
+
+function byKey({ placeholders, bindings = {} }: Given): Map<string, JsonValue> {
+  const values = new Map<string, JsonValue>();
+  for (const [name, value] of [...Object.entries(placeholders), ...Object.entries(bindings)]) {
+    const key = nameKey(name);
+    if (values.has(key) && values.get(key) !== value) {
+      throw invalid(`${quote(name)} is given two values; letter case does not tell names apart`);
+    }
+    values.set(key, value);
+  }
+  return values;
+}
+
+/** A message's own values, and no tags. */
+export function givenValues(given: Given): Values {
+  const values = byKey(given);
+  return { get: (key) => values.get(key), isDraft: false, budget: new Budget() };
+}
+
+export function draftValues(given: Given): Values {
+  return { ...givenValues(given), isDraft: true };
 }
 
 /** Makes the function that gives a recipient's values: the message's own, and else the device's tags. */
-export function recipientValues({
-  valueNames,
-  placeholders,
-}: MessageContent): (recipient: Recipient) => Values {
-  const given = givenValues(placeholders);
-  const places = new Map(valueNames.map((name, index) => [nameKey(name), index]));
-  return ({ values, valuesTooLarge }) =>
-    (name) => {
+export function recipientValues(content: MessageContent): (recipient: Recipient) => Values {
+  const given = byKey(content);
+  const places = new Map(content.valueNames.map((name, index) => [nameKey(name), index]));
+  return ({ values, valuesTooLarge }) => ({
+    get(key) {
       if (valuesTooLarge) throw tooLarge();
-      const value = values[places.get(nameKey(name)) ?? -1];
-      return value ? toJson(ValueSchema, value) : given(name);
-    };
+      const value = values[places.get(key) ?? -1];
+      return value ? toJson(ValueSchema, value) : given.get(key);
+    },
+    isDraft: false,
+    budget: new Budget(),
+  });
 }

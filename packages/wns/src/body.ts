@@ -1,4 +1,4 @@
-import { ContentError, isRelativeBadge } from "@belfry/content";
+import { ContentError, type Extras, isRelativeBadge } from "@belfry/content";
 import { invalid } from "@belfry/contracts";
 import type { Raw, WindowsContent } from "@belfry/contracts/wns/v1/content";
 import { ToastSchema } from "@belfry/contracts/wns/v1/toast";
@@ -6,6 +6,7 @@ import { create, toJsonString } from "@bufbuild/protobuf";
 import { ValueSchema } from "@bufbuild/protobuf/wkt";
 import { tileElement } from "./build/tile.ts";
 import { toastElement } from "./build/toast.ts";
+import { launchFor, withLaunch, xmlWithLaunch } from "./launch.ts";
 import { badge } from "./rules/badge.ts";
 import { checkElement } from "./rules/rule.ts";
 import { tile } from "./rules/tile.ts";
@@ -28,6 +29,7 @@ export interface Occasion {
   isDraft?: boolean;
   /** Set when placeholders have been filled with a device's values. */
   isFilled?: boolean;
+  extras?: Extras | undefined;
 }
 
 const MAX_BODY_BYTES = 5000;
@@ -36,8 +38,10 @@ const PLAIN_TOAST = create(ToastSchema);
 
 /** Renders and checks a body. WNS answers 200 to broken XML, so this is the only check that it gets. */
 export function renderBody({ title, body, notification }: WindowsContent, occasion: Occasion): Body {
+  const { extras, messageCode } = occasion;
   function fromElement(built: XmlElement): Body {
-    const root = occasion.isFilled ? withoutEmptyImages(built) : built;
+    const launched = withLaunch(built, extras && launchFor(built, extras, messageCode));
+    const root = occasion.isFilled ? withoutEmptyImages(launched) : launched;
     return { type: checkRoot(root, occasion), bytes: sized(writeXml(root)) };
   }
   switch (notification.case) {
@@ -49,10 +53,15 @@ export function renderBody({ title, body, notification }: WindowsContent, occasi
       return fromElement(element("badge", { value: isRelative ? occasion.badge : notification.value }));
     }
     case "raw":
-      return { type: "raw", bytes: sized(rawBody(notification.value)) };
+      return { type: "raw", bytes: sized(rawBody(notification.value, extras)) };
     case "xml": {
       const bytes = sized(notification.value);
-      return { type: checkRoot(readXml(notification.value), occasion), bytes };
+      const root = readXml(notification.value);
+      const launch = extras && launchFor(root, extras, messageCode);
+      return {
+        type: checkRoot(withLaunch(root, launch), occasion),
+        bytes: launch === undefined ? bytes : sized(xmlWithLaunch(notification.value, launch)),
+      };
     }
     default: {
       const given = notification.case === "toast" ? notification.value : PLAIN_TOAST;
@@ -78,7 +87,8 @@ function checkRoot(root: XmlElement, { isDraft = false }: Occasion): keyof typeo
   return name;
 }
 
-function rawBody({ body }: Raw): string | Uint8Array {
+function rawBody({ body }: Raw, extras: Extras | undefined): string | Uint8Array {
+  if (body.case === undefined && extras?.data) return JSON.stringify(extras.data());
   let content: string | Uint8Array | undefined;
   try {
     content = body.case === "json" ? toJsonString(ValueSchema, body.value) : body.value;

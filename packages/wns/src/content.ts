@@ -1,14 +1,24 @@
 import {
   badgeAfter,
+  draftValues,
+  type Escape,
+  type Extras,
+  escapeByLook,
+  extrasOf,
   givenValues,
+  inPlainText,
   isRelativeBadge,
+  isTemplate,
+  localePicker,
+  once,
   parseTemplate,
-  SOME_VALUE,
-  someValues,
+  type Template,
   type Values,
 } from "@belfry/content";
 import { invalid } from "@belfry/contracts";
-import type { WindowsContent } from "@belfry/contracts/wns/v1/content";
+import { Platform } from "@belfry/contracts/common/v1/platform";
+import type { Payload } from "@belfry/contracts/messaging/v1/payload";
+import { CachePolicy, type WindowsContent, WindowsContentSchema } from "@belfry/contracts/wns/v1/content";
 import {
   type PreviewRequest,
   type PreviewResponse,
@@ -23,44 +33,98 @@ import { escapeXml } from "./xml/write.ts";
 /** Renders for one recipient. `badge` is that installation's, with this message's change applied. */
 export type Render = (values: Values, badge: string) => Notification;
 
-const ESCAPES = { xml: escapeXml };
+/** What a silent payload is on Windows. Uncached, WNS would drop it for a device that is offline. */
+export const SILENT: WindowsContent = create(WindowsContentSchema, {
+  notification: { case: "raw", value: {} },
+  cachePolicy: CachePolicy.CACHE,
+});
+
+/** As long as a real one, since it counts towards the size of a launch. */
+const SOME_MESSAGE_CODE = "0000-00000000-00000000";
+
+const inXml: Escape = { apply: escapeXml };
+
+function escapeAt(path: string, text: string): Escape {
+  if (path === "xml") return inXml;
+  return /^raw\.text$|^toast\..*(launch|arguments)$/.test(path) ? escapeByLook(text) : inPlainText;
+}
+
+/** The inbox's options are no part of the notification, so their values cannot hold it back. */
+function templateOf(content: WindowsContent): Template<WindowsContent> | undefined {
+  return parseTemplate<WindowsContent>({ ...content, inbox: undefined }, escapeAt);
+}
+
+/** Gives the way to render a payload in a language. A locale is parsed once, when it is first needed. */
+export function preparePayload(
+  payload: Payload,
+  messageCode: string,
+): (language: string) => Render | undefined {
+  const extras = extrasOf(payload, Platform.WINDOWS);
+  const prepare = (content: WindowsContent): (() => Render) =>
+    once(() => prepareContent(content, messageCode, extras));
+  if (payload.silent) return prepare(SILENT);
+  const pick = localePicker(payload, ({ windows }) => windows && prepare(windows));
+  return (language) => pick(language)?.();
+}
 
 /** Content that is the same for every recipient is rendered once. */
-export function prepareContent(content: WindowsContent, messageCode: string): Render {
-  const template = parseTemplate(content, ESCAPES);
+function prepareContent(content: WindowsContent, messageCode: string, extras?: Template<Extras>): Render {
+  const template = templateOf(content);
+  const isFilled = template !== undefined;
+  const render: Render = (values, badge) =>
+    renderNotification(template?.fill(values) ?? content, {
+      messageCode,
+      badge,
+      isFilled,
+      extras: extras?.fill(values),
+    });
   const { notification } = content;
-  if (template !== undefined || (notification.case === "badge" && isRelativeBadge(notification.value))) {
-    return (values, badge) =>
-      renderNotification(template?.fill(values) ?? content, {
-        messageCode,
-        badge,
-        isFilled: template !== undefined,
-      });
-  }
+  const countsBadge = notification.case === "badge" && isRelativeBadge(notification.value);
+  if (isFilled || countsBadge || extras?.variables.length) return render;
   let rendered: Notification | undefined;
-  return () => (rendered ??= renderNotification(content, { messageCode, badge: "" }));
+  return (values, badge) => (rendered ??= render(values, badge));
 }
 
-/** Refuses content that no recipient could be sent. */
-export function checkContent(content: WindowsContent): void {
-  const template = parseTemplate(content, ESCAPES);
-  const draft = template?.fill(someValues) ?? content;
-  const sections =
-    draft.notification.case === "xml" ? draft.notification.value.split("<![CDATA[").slice(1) : [];
-  if (template && sections.some((section) => section.split("]]>", 1)[0]?.includes(SOME_VALUE))) {
+/** Refuses content that no recipient could be sent, and returns warnings. `values` and `extras` are drafts. */
+export function checkContent(content: WindowsContent, values: Values, extras: Extras = {}): string[] {
+  const { notification } = content;
+  const sections = notification.case === "xml" ? notification.value.split("<![CDATA[").slice(1) : [];
+  if (sections.some((section) => isTemplate(section.split("]]>", 1)[0] ?? ""))) {
     throw invalid("a placeholder cannot stand inside CDATA, where its value could not be escaped");
   }
-  renderNotification(draft, {
-    messageCode: "",
+
+  const unsent = new Set<string>();
+  function watch<T>(name: string, extra: (() => T) | undefined): (() => T) | undefined {
+    if (extra === undefined) return undefined;
+    unsent.add(name);
+    return () => {
+      unsent.delete(name);
+      return extra();
+    };
+  }
+  const template = templateOf(content);
+  const { headers } = renderNotification(template?.fill(values) ?? content, {
+    messageCode: SOME_MESSAGE_CODE,
     badge: "0",
     isDraft: template !== undefined,
+    isFilled: template !== undefined,
+    extras: { data: watch("custom_data", extras.data), link: watch("the open action", extras.link) },
   });
+  const carrier = WITHOUT_ROOM[headers["X-WNS-Type"] ?? ""] ?? "a removal";
+  return [...unsent].map((name) => `${name} is not sent to Windows, as ${carrier} has no room for it`);
 }
+
+const WITHOUT_ROOM: Record<string, string> = {
+  "wns/toast": "a toast with its own launch, or with protocol activation,",
+  "wns/tile": "a tile",
+  "wns/badge": "a badge",
+  "wns/raw": "the raw notification",
+};
 
 /** What checked content does to the installation's badge: a number, a glyph, `+n`, `-n`, or "" for nothing known. */
 export function badgeChangeOf({ notification }: WindowsContent): string {
   let value = notification.case === "badge" ? notification.value : "";
-  if (notification.case === "xml" && parseTemplate(notification.value) === undefined) {
+  if (notification.case === "xml" && !isTemplate(notification.value)) {
     value = readXml(notification.value).attributes.value ?? "";
   }
   return isRelativeBadge(value) || badgeValue.test(value) ? value : "";
@@ -68,9 +132,10 @@ export function badgeChangeOf({ notification }: WindowsContent): string {
 
 export function previewContent({ content, values, badge, messageCode }: PreviewRequest): PreviewResponse {
   if (content === undefined) throw invalid("content is required");
-  checkContent(content);
+  const given = { placeholders: values };
+  checkContent(content, draftValues(given));
   const notification = prepareContent(content, messageCode)(
-    givenValues(values),
+    givenValues(given),
     badgeAfter(badge, badgeChangeOf(content)),
   );
   return create(PreviewResponseSchema, {

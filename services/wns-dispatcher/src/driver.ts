@@ -1,4 +1,4 @@
-import { localePicker, recipientValues } from "@belfry/content";
+import { recipientValues } from "@belfry/content";
 import { invalid, messageOf } from "@belfry/contracts";
 import { Channel } from "@belfry/contracts/common/v1/channel";
 import type { DispatchBatch } from "@belfry/contracts/dispatch/v1/dispatch";
@@ -9,7 +9,7 @@ import {
   headersToSend,
   type Notification,
   parseChannelUri,
-  prepareContent,
+  preparePayload,
   signInOf,
 } from "@belfry/wns";
 import { AccessToken } from "./access-token.ts";
@@ -54,11 +54,8 @@ export function wnsDriver(wns: Wns): Driver {
 }
 
 function prepare(wns: Wns, token: AccessToken, { id, content }: DispatchBatch): Send {
-  if (id === undefined || content === undefined) throw invalid("the batch has no content");
-  const pick = localePicker(
-    content.payload,
-    ({ windows }) => windows && prepareContent(windows, id.messageCode),
-  );
+  if (id === undefined || content?.payload === undefined) throw invalid("the batch has no content");
+  const pick = preparePayload(content.payload, id.messageCode);
   const valuesOf = recipientValues(content);
 
   return async (recipient, { badge }) => {

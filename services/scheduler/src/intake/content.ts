@@ -1,5 +1,5 @@
 import { checkPayload } from "@belfry/channels";
-import { parseTemplate, type Variable } from "@belfry/content";
+import { draftValues, type Variable } from "@belfry/content";
 import { checkCount, invalid, nameKey, quote } from "@belfry/contracts";
 import type { Platform } from "@belfry/contracts/common/v1/platform";
 import { type MessageContent, MessageContentSchema } from "@belfry/contracts/dispatch/v1/dispatch";
@@ -21,7 +21,7 @@ export class ContentDraft {
   /** The platforms that it goes to. */
   readonly platforms: Platform[];
   /** What the request asks for and will not get. */
-  readonly warnings: string[] = [];
+  readonly warnings: string[];
 
   constructor(submission: Submission) {
     const { payload, dynamicContentPlaceholders: placeholders, templateBindings: bindings } = submission;
@@ -30,11 +30,11 @@ export class ContentDraft {
     if (length > MAX_CONTENT_BYTES)
       throw invalid(`the payload has ${length} bytes; the limit is ${MAX_CONTENT_BYTES}`);
 
-    this.platforms = checkPayload(payload, submission.platforms);
-    const given = new Set(Object.keys(placeholders).map(nameKey));
-    this.#variables = (parseTemplate(payload)?.variables ?? []).filter(
-      ({ name }) => !given.has(nameKey(name)),
-    );
+    const given = draftValues(this.#content);
+    const { platforms, variables, warnings } = checkPayload(payload, submission.platforms, given);
+    this.platforms = platforms;
+    this.warnings = warnings;
+    this.#variables = variables.filter(({ name }) => given.get(nameKey(name)) === undefined);
     this.valueNames = [...new Set(this.#variables.map(({ name }) => nameKey(name)))];
     checkCount("the list of tags in placeholders", this.valueNames, MAX_VALUE_NAMES);
   }
@@ -43,7 +43,7 @@ export class ContentDraft {
   finish(valueTags: Tag[]): Uint8Array {
     const valueNames = valueTags.map(({ name }) => nameKey(name));
     const unknown = this.#variables.find(
-      ({ name, required }) => required && !valueNames.includes(nameKey(name)),
+      ({ name, need }) => need === "required" && !valueNames.includes(nameKey(name)),
     );
     if (unknown !== undefined) {
       throw invalid(

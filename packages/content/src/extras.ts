@@ -1,0 +1,37 @@
+import type { Platform } from "@belfry/contracts/common/v1/platform";
+import type { Payload } from "@belfry/contracts/messaging/v1/payload";
+import type { JsonObject } from "@bufbuild/protobuf";
+import { linkOf } from "./open-action.ts";
+import { parseTemplate, type Template } from "./template.ts";
+
+/**
+ * What a payload adds to the content of any locale. Each is filled when it is first asked for, so a value that
+ * is missing in one that the notification cannot carry skips nobody.
+ */
+export interface Extras {
+  data?: () => JsonObject;
+  /** What a tap opens, or "". */
+  link?: () => string;
+}
+
+/** Undefined if there are none. A silent payload always has data, even if that is empty. */
+export function extrasOf(payload: Payload, platform: Platform): Template<Extras> | undefined {
+  const { customData = {}, silent } = payload;
+  const hasData = silent || Object.keys(customData).length > 0;
+  const link = linkOf(payload, platform);
+  if (!hasData && link === undefined) return undefined;
+  const data = parseTemplate(customData, undefined, "custom_data");
+  return {
+    variables: [...(data?.variables ?? []), ...(link?.variables ?? [])],
+    fill: (values) => ({
+      data: hasData ? once(() => data?.fill(values) ?? customData) : undefined,
+      link: link && once(() => link.fill(values)),
+    }),
+  };
+}
+
+/** Makes a value when it is first asked for. */
+export function once<T>(make: () => T): () => T {
+  let made: T | undefined;
+  return () => (made ??= make());
+}
