@@ -452,6 +452,12 @@ importers:
       testcontainers:
         specifier: ^11.9.0
         version: 11.14.0(bare-buffer@3.7.4)
+      undici:
+        specifier: 'catalog:'
+        version: 7.30.5
+      wns:
+        specifier: ^0.5.4
+        version: 0.5.4
 
 packages:
 
@@ -2284,6 +2290,10 @@ packages:
     engines: {node: '>=8'}
     hasBin: true
 
+  wns@0.5.4:
+    resolution: {integrity: sha512-WYiJ7khIwUGBD5KAm+YYmwJDDRzFRs4YGAjtbFSoRIdbn9Jcix3p9khJmpvBTXGommaKkvduAn+pc9l4d9yzVQ==}
+    engines: {node: '>= 0.6.17'}
+
   wrap-ansi@7.0.0:
     resolution: {integrity: sha512-YVGIj2kamLSTxw6NsZjoBxfSwsn0ycdesmc4p+Q21c5zPuZ1pl+NfxVdxPtdHvmNVOQ6XSYG4AUtyt/Fi7D16Q==}
     engines: {node: '>=10'}
@@ -3975,6 +3985,8 @@ snapshots:
     dependencies:
       siginfo: 2.0.0
       stackback: 0.0.2
+
+  wns@0.5.4: {}
 
   wrap-ansi@7.0.0:
     dependencies:

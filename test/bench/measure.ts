@@ -2,14 +2,17 @@ import { readFileSync } from "node:fs";
 import { cpus } from "node:os";
 import type { Platform } from "../support/platform.ts";
 
+/** Multiplies every size, for a quick look. */
+export const SCALE = Number(process.env.BENCH_SCALE ?? 1);
+
 export async function seconds(work: () => Promise<unknown>) {
   const start = performance.now();
   await work();
   return (performance.now() - start) / 1000;
 }
 
-export function median(values: number[]) {
-  return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
+export function quantile(values: number[], share: number) {
+  return values.toSorted((a, b) => a - b)[Math.ceil(values.length * share) - 1];
 }
 
 /** Runs contenders in turn, so that a slow spell of the machine meets them all, and gives each one's median seconds. */
@@ -18,7 +21,7 @@ export async function alternate(rounds: number, ...contenders: (() => Promise<un
   for (let round = 0; round < rounds; round++) {
     for (const [index, contender] of contenders.entries()) times[index].push(await seconds(contender));
   }
-  return times.map(median);
+  return times.map((each) => quantile(each, 0.5));
 }
 
 /** Runs `count` jobs, `width` at a time. */
@@ -36,7 +39,8 @@ export function peakMemory(platform: Platform) {
     name,
     megabytes: Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1]) / 1024,
   }));
-  return peaks.toSorted((a, b) => b.megabytes - a.megabytes)[0];
+  const [{ name, megabytes }] = peaks.toSorted((a, b) => b.megabytes - a.megabytes);
+  return `${Math.round(megabytes)} MB (${name})`;
 }
 
 export const perSecond = (count: number, time: number) =>
@@ -50,4 +54,24 @@ export function printTable(title: string, rows: (string | number)[][]) {
   console.log(
     `\n${title}, on ${machine}\n\n${lines.map((row) => `| ${row.map(cell).join(" | ")} |`).join("\n")}\n`,
   );
+}
+
+/** Runs `work`, and with BENCH_CPU set prints the processor time that each process spent on one of its `count` items. */
+export async function withCpuTimes(
+  pids: Record<string, number>,
+  count: number,
+  work: () => Promise<unknown>,
+) {
+  const read = () =>
+    Object.values(pids).map((pid) => {
+      const [user, system] = readFileSync(`/proc/${pid}/stat`, "utf8").split(") ")[1].split(" ").slice(11);
+      return (Number(user) + Number(system)) * 10_000;
+    });
+  if (!process.env.BENCH_CPU) return work();
+  const before = read();
+  const time = await seconds(work);
+  const spent = read().map(
+    (after, index) => `${Object.keys(pids)[index]} ${Math.round((after - before[index]) / count)}`,
+  );
+  console.log(`µs each: elapsed ${Math.round((time * 1e6) / count)}, ${spent.join(", ")}`);
 }

@@ -9,6 +9,8 @@ declare module "vitest" {
   interface ProvidedContext {
     mongodbUrl: string;
     natsUrl: string;
+    /** Of the servers that were started as local binaries. */
+    serverPids: Record<string, number>;
     certificate: { cert: string; key: string };
   }
 }
@@ -41,6 +43,7 @@ export default async function setup(project: TestProject) {
 
   project.provide("mongodbUrl", mongodb.url);
   project.provide("natsUrl", nats.url);
+  project.provide("serverPids", mongodb.pid && nats.pid ? { mongod: mongodb.pid(), nats: nats.pid() } : {});
   project.provide("certificate", certificate);
   return async () => {
     await Promise.all([mongodb.stop(), nats.stop(), rm(dir, { recursive: true })]);

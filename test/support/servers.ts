@@ -6,6 +6,7 @@ import { connect } from "nats";
 
 export interface Server {
   url: string;
+  pid?(): number;
   stop(): Promise<unknown>;
 }
 

@@ -1,0 +1,199 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { Pool } from "undici";
+import { afterAll, beforeAll, expect, inject, test } from "vitest";
+import { createApp, windowsPayload } from "../support/app.ts";
+import { startPlatform } from "../support/platform.ts";
+import { campaign } from "./campaign.ts";
+import { channelOf, importFleet } from "./fleet.ts";
+import {
+  alternate,
+  inParallel,
+  milliseconds,
+  perSecond,
+  printTable,
+  quantile,
+  SCALE,
+  seconds,
+  withCpuTimes,
+} from "./measure.ts";
+import { sendWithUndici, sendWithWnsPackage } from "./senders.ts";
+import { sharedTime, startSink } from "./sink.ts";
+
+const DEVICES = 100_000 * SCALE;
+/** BELFRY_SENDS_IN_FLIGHT's default. */
+const CONNECTIONS = 64;
+const rows = [];
+let sink, platform, fleet, channels;
+
+beforeAll(async () => {
+  sink = await startSink();
+  platform = await startPlatform({
+    processes: true,
+    env: { BELFRY_LOG_LEVEL: "warn", BELFRY_EXTRA_HOSTS: sink.host },
+  });
+  fleet = await importFleet(platform, sink, DEVICES);
+  channels = Array.from({ length: DEVICES }, (_, index) => channelOf(sink, fleet.code + index));
+});
+afterAll(async () => {
+  printTable(`${DEVICES.toLocaleString("en")} devices`, rows);
+  sink?.stop();
+  await platform?.stop();
+});
+
+const watched = (count, work) => () =>
+  withCpuTimes(
+    { ...platform.pids(), ...inject("serverPids"), sink: sink.pid, caller: process.pid },
+    count,
+    work,
+  );
+const compare = (measure, count, time, baseline, target) =>
+  rows.push([measure, perSecond(count, time), perSecond(count, baseline), baseline / time, target]);
+
+test("throughput", async () => {
+  const personal = {
+    payload: windowsPayload({
+      title: "Hello, {Team|CapitalizeFirst|friend}",
+      body: "Level {Level||0} in {Town||town}",
+    }),
+    frequency_capping: { days: 7, count: 100 },
+  };
+  const [plain, library, bare, personalised] = await alternate(
+    3,
+    watched(DEVICES, () => campaign(platform, sink, fleet)),
+    watched(DEVICES, () => sendWithWnsPackage(sink, channels, CONNECTIONS)),
+    watched(DEVICES, () => sendWithUndici(sink, channels, CONNECTIONS)),
+    watched(DEVICES, () => campaign(platform, sink, fleet, personal)),
+  );
+  compare("Toasts end to end, against the `wns` package", DEVICES, plain, library, "at least 1.0");
+  compare("The same, against bare `undici`", DEVICES, plain, bare, "at least 0.7");
+  compare("Personalised and capped, against plain", DEVICES, personalised, plain, "at least 0.6");
+});
+
+test("provider latency", async () => {
+  await sink.setLatency(50);
+  const [ours, bare] = await alternate(
+    1,
+    () => campaign(platform, sink, fleet),
+    () => sendWithUndici(sink, channels, CONNECTIONS),
+  );
+  await sink.setLatency(0);
+  compare("With 50 ms of provider latency, against bare `undici`", DEVICES, ours, bare, "at least 0.7");
+});
+
+/** Posts as a caller's keep-alive client would. */
+function poster() {
+  const pool = new Pool(platform.url, { connections: CONNECTIONS });
+  const headers = { authorization: `Token ${platform.token}` };
+  return async (path, body) => {
+    const reply = await pool.request({ method: "POST", path, headers, body: JSON.stringify(body) });
+    const json = await reply.body.json();
+    if (reply.statusCode !== 200 || (json.status_code ?? 200) !== 200) throw new Error(JSON.stringify(json));
+  };
+}
+
+/** An application with one device, and the request that notifies it. */
+async function single() {
+  const app = await createApp(platform, { credentials: false });
+  await app.setCredentials(sink.credentials);
+  const { hwid, channel } = await app.register({ push_token: channelOf(sink, app.code) });
+  const request = (fields = {}) => ({
+    transactional: { application: app.code, hwids: { list: [hwid] }, payload: windowsPayload(), ...fields },
+  });
+  return { app, channel, request };
+}
+
+test("transactional", async () => {
+  const [{ channel, request }, post] = [await single(), poster()];
+  async function sample(goOn) {
+    const times = [];
+    while (goOn(times.length)) {
+      const [arrival, start] = [sink.arrival(channel), sharedTime()];
+      await post("/messaging/v2/notify", request());
+      times.push(((await arrival) - start) / 1000);
+      await sleep(20);
+    }
+    return times;
+  }
+  const report = (measure, times, target) =>
+    rows.push([
+      `${measure}, p99 of ${times.length}`,
+      `${milliseconds(quantile(times, 0.99))} (median ${milliseconds(quantile(times, 0.5))})`,
+      "",
+      "",
+      target,
+    ]);
+
+  await sample((count) => count < 100);
+  report("Transactional, call to provider, idle", await sample((count) => count < 500), "under 50 ms");
+  const busy = [];
+  while (busy.length < 300) {
+    let running = true;
+    const ended = campaign(platform, sink, fleet).finally(() => (running = false));
+    busy.push(...(await sample(() => running)));
+    await ended;
+  }
+  report("The same during a campaign", busy, "under 250 ms");
+});
+
+test("one instant", async () => {
+  const [{ app, request }, post] = [await single(), poster()];
+  const messages = 10_000 * SCALE;
+  const instant = Date.now() + 5000 + 4 * messages;
+  const schedule = { at: new Date(instant).toISOString() };
+  await watched(messages, () =>
+    inParallel(messages, 32, () => post("/messaging/v2/notify", request({ schedule }))),
+  )();
+  const arrived = sink.reaches((await sink.count()) + messages);
+  expect(Date.now(), "the messages must be stored before their instant").toBeLessThan(instant);
+  await sleep(instant - Date.now());
+  const time = await seconds(watched(messages, () => arrived));
+  await expect
+    .poll(
+      () =>
+        platform.db.collection("messages").countDocuments({ applications: app.code, "totals.accepted": 1 }),
+      { interval: 500 },
+    )
+    .toBe(messages);
+  rows.push([
+    `${messages.toLocaleString("en")} messages for one instant, all sent`,
+    `${time.toFixed(1)} s`,
+    "",
+    "",
+    "within 15 s",
+  ]);
+});
+
+test("registration", async () => {
+  const [{ app }, post] = [await single(), poster()];
+  const devices = platform.db.collection("devices", { writeConcern: { w: "majority" } });
+  const count = 5000 * SCALE;
+  let serial = 0;
+  function register() {
+    const hwid = `registered-${serial++}`;
+    const request = {
+      application: app.code,
+      hwid,
+      device_type: 8,
+      push_token: channelOf(sink, hwid),
+      language: "en",
+      timezone: 3600,
+    };
+    return post("/json/1.3/registerDevice", { request });
+  }
+  await inParallel(count, CONNECTIONS, register);
+  const { _id, hwid, addressKeys, ...stored } = await devices.findOne({ hwid: "registered-0" });
+  function upsert() {
+    const hwid = `upserted-${serial++}`;
+    return devices.updateOne(
+      { hwid },
+      { $set: { ...stored, addressKeys: [channelOf(sink, hwid).slice(-22)] } },
+      { upsert: true },
+    );
+  }
+  const [ours, bare] = await alternate(
+    3,
+    watched(count, () => inParallel(count, CONNECTIONS, register)),
+    watched(count, () => inParallel(count, CONNECTIONS, upsert)),
+  );
+  compare("`registerDevice`, 64 at a time, against single upserts", count, ours, bare, "at least 0.8");
+});

@@ -1,0 +1,52 @@
+// A provider that costs as little as one can: it finds where each request ends, and answers as WNS does.
+import { once } from "node:events";
+import { createServer } from "node:tls";
+
+const reply = (headers, body = "") =>
+  Buffer.from(["HTTP/1.1 200 OK", ...headers, `Content-Length: ${body.length}`, "", body].join("\r\n"));
+const TOKEN = reply(
+  ["Content-Type: application/json"],
+  JSON.stringify({ access_token: "t".repeat(200), token_type: "bearer", expires_in: 86_400 }),
+);
+const RECEIVED = reply([
+  "X-WNS-STATUS: received",
+  "X-WNS-NOTIFICATIONSTATUS: received",
+  "X-WNS-DEVICECONNECTIONSTATUS: connected",
+  "X-WNS-MSG-ID: 1ACD59E4683FE4BF",
+  "X-WNS-DEBUG-TRACE: DB5SCH101101740",
+  "MS-CV: 0bX5DLWVpE2Tz1CTkSqLDg.0",
+]);
+
+let [count, latencyMs, watches] = [0, 0, []];
+
+function answer(socket, head) {
+  if (head.startsWith("POST /token")) return socket.write(TOKEN);
+  count++;
+  for (const watch of watches) {
+    if (watch.path ? !head.includes(watch.path) : count < watch.count) continue;
+    watches = watches.filter((each) => each !== watch);
+    process.send({ id: watch.id, count, time: Number(process.hrtime.bigint()) / 1e6 });
+  }
+  return latencyMs ? setTimeout(() => socket.write(RECEIVED), latencyMs) : socket.write(RECEIVED);
+}
+
+const [certificate] = await once(process, "message");
+const server = createServer({ ...certificate, noDelay: true }, (socket) => {
+  let pending = "";
+  socket.on("error", () => {});
+  socket.on("data", (chunk) => {
+    pending += chunk.latin1Slice();
+    const headEnd = pending.indexOf("\r\n\r\n");
+    const end = headEnd + 4 + Number(/content-length: (\d+)/i.exec(pending)?.[1] ?? 0);
+    if (headEnd < 0 || pending.length < end) return;
+    answer(socket, pending);
+    pending = pending.slice(end);
+  });
+}).listen({ port: 0, host: "127.0.0.1", backlog: 4096 }, () => process.send(server.address().port));
+
+process.on("disconnect", () => process.exit());
+process.on("message", (order) => {
+  latencyMs = order.latencyMs ?? latencyMs;
+  if (order.path || order.count > count) watches.push(order);
+  else process.send({ id: order.id, count });
+});
