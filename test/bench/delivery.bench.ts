@@ -96,8 +96,8 @@ async function single() {
   const app = await createApp(platform, { credentials: false });
   await app.setCredentials(sink.credentials);
   const { hwid, channel } = await app.register({ push_token: channelOf(sink, app.code) });
-  const request = (fields = {}) => ({
-    transactional: { application: app.code, hwids: { list: [hwid] }, payload: windowsPayload(), ...fields },
+  const request = () => ({
+    transactional: { application: app.code, hwids: { list: [hwid] }, payload: windowsPayload() },
   });
   return { app, channel, request };
 }
@@ -136,13 +136,27 @@ test("transactional", async () => {
 });
 
 test("one instant", async () => {
-  const [{ app, request }, post] = [await single(), poster()];
+  const post = poster();
   const messages = 10_000 * SCALE;
-  const instant = Date.now() + 5000 + 4 * messages;
-  const schedule = { at: new Date(instant).toISOString() };
-  await watched(messages, () =>
-    inParallel(messages, 32, () => post("/messaging/v2/notify", request({ schedule }))),
-  )();
+  const hwids = await platform.db
+    .collection("devices")
+    .find({}, { limit: messages })
+    .map(({ hwid }) => hwid)
+    .toArray();
+  function schedule(count, at) {
+    const fields = {
+      application: fleet.code,
+      payload: windowsPayload(),
+      schedule: { at: new Date(at).toISOString() },
+    };
+    return inParallel(count, 32, (index) =>
+      post("/messaging/v2/notify", { transactional: { ...fields, hwids: { list: [hwids[index]] } } }),
+    );
+  }
+  // Messages for tomorrow show how far ahead the instant must lie.
+  const trial = await seconds(() => schedule(messages / 5, Date.now() + 86_400_000));
+  const instant = Date.now() + 2000 + 5500 * trial;
+  await watched(messages, () => schedule(messages, instant))();
   const arrived = sink.reaches((await sink.count()) + messages);
   expect(Date.now(), "the messages must be stored before their instant").toBeLessThan(instant);
   await sleep(instant - Date.now());
@@ -150,7 +164,7 @@ test("one instant", async () => {
   await expect
     .poll(
       () =>
-        platform.db.collection("messages").countDocuments({ applications: app.code, "totals.accepted": 1 }),
+        platform.db.collection("messages").countDocuments({ applications: fleet.code, "totals.accepted": 1 }),
       { interval: 500 },
     )
     .toBe(messages);

@@ -57,9 +57,10 @@ async function paging(platform, { code: application, size }) {
   const request = { selection, referenceTime: timestampNow(), pageSize: PAGE, pageToken: "" };
   let count = 0;
   do {
-    const page = await audiences.listRecipients(request);
-    count += page.recipients.length;
-    request.pageToken = page.nextPageToken;
+    for await (const { page } of audiences.listRecipients({ queries: [request] })) {
+      count += page.recipients.length;
+      request.pageToken = page.nextPageToken;
+    }
   } while (request.pageToken !== "");
   connection.close();
   expect(count).toBe(size);

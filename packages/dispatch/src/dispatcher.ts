@@ -1,7 +1,11 @@
 import { checkApplicationCode, invalid } from "@belfry/contracts";
 import { Lane } from "@belfry/contracts/common/v1/channel";
 import { CredentialService } from "@belfry/contracts/dispatch/v1/credential";
-import { DispatchBatchSchema, LedgerService } from "@belfry/contracts/dispatch/v1/dispatch";
+import {
+  type DispatchBatch,
+  DispatchBatchesSchema,
+  LedgerService,
+} from "@belfry/contracts/dispatch/v1/dispatch";
 import { ApplicationService } from "@belfry/contracts/registry/v1/application";
 import {
   type Authenticator,
@@ -79,7 +83,7 @@ export async function runDispatcher(
     lease.release();
   }
 
-  /** The bus message is acknowledged once the batch is claimed. From then on the ledger answers for it. */
+  /** The bus message is acknowledged once its batches are claimed. From then on the ledger answers for them. */
   function laneHandler(driver: Driver, applications: Map<string, ApplicationChannel>): BusHandler {
     const held = new Map<string, number>();
     let heldInAll = 0;
@@ -89,22 +93,26 @@ export async function runDispatcher(
     }
 
     return async ({ data }) => {
-      const work = readWork(data, driver);
-      const { application: code, deliveries } = work.batch;
+      const works = decodeBody(DispatchBatchesSchema, data).batches.map((batch) => workOf(batch, driver));
+      const code = checkApplicationCode(works[0]?.batch.application ?? "");
       const application =
         applications.get(code) ?? new ApplicationChannel(host, registry, driver, code, config.sendsInFlight);
       applications.set(code, application);
       await application.refresh();
       if (heldInAll >= MAX_HELD || (held.get(code) ?? 0) >= MAX_HELD_PER_APPLICATION) return "later";
 
-      const lease = await leases.claim(work);
-      if (lease === undefined) return "done";
-      hold(code, deliveries.length);
-      const round = deliver(application, work, lease).finally(() => {
-        hold(code, -deliveries.length);
-        rounds.delete(round);
+      const claims = works.map(async (work) => {
+        const lease = await leases.claim(work);
+        if (lease === undefined) return;
+        const { length } = work.batch.deliveries;
+        hold(code, length);
+        const round = deliver(application, work, lease).finally(() => {
+          hold(code, -length);
+          rounds.delete(round);
+        });
+        rounds.add(round);
       });
-      rounds.add(round);
+      await Promise.all(claims);
       return "done";
     };
   }
@@ -125,10 +133,8 @@ export async function runDispatcher(
   ]);
 }
 
-function readWork(data: Uint8Array, { channel }: Driver): Work {
-  const batch = decodeBody(DispatchBatchSchema, data);
+function workOf(batch: DispatchBatch, { channel }: Driver): Work {
   if (batch.id === undefined || batch.expireTime === undefined)
     throw invalid("the batch has no id or expiry");
-  checkApplicationCode(batch.application);
   return { id: batch.id, batch, channel, expireTime: timestampMs(batch.expireTime), jitter: Math.random() };
 }

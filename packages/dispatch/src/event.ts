@@ -1,13 +1,7 @@
 import type { Channel } from "@belfry/contracts/common/v1/channel";
-import {
-  AddressEffect,
-  type DeliveryEvent,
-  DeliveryEventSchema,
-  Outcome,
-} from "@belfry/contracts/delivery/v1/delivery";
+import { AddressEffect, type DeliveryEvent, Outcome } from "@belfry/contracts/delivery/v1/delivery";
 import type { BatchRound, Delivery, DispatchBatch } from "@belfry/contracts/dispatch/v1/dispatch";
-import { create } from "@bufbuild/protobuf";
-import { timestampFromMs } from "@bufbuild/protobuf/wkt";
+import { type Timestamp, timestampFromMs } from "@bufbuild/protobuf/wkt";
 import { backoffMs } from "./backoff.ts";
 import type { Attempt } from "./driver.ts";
 
@@ -41,22 +35,28 @@ export function eventOf(
   const { verdict, exchange } = attempt;
   if (verdict.kind === "hold") return undefined;
   const { id, batch } = work;
-  const event = create(DeliveryEventSchema, {
+  // Written out, since `create` would cost a tenth of the send.
+  const event: DeliveryEvent = {
+    $typeName: "belfry.delivery.v1.DeliveryEvent",
     eventId: `${id.messageCode}.${id.sequence}.${delivery.slot}`,
     messageCode: id.messageCode,
     application: batch.application,
-    hwid: delivery.recipient?.hwid,
+    hwid: delivery.recipient?.hwid ?? "",
     channel: work.channel,
     lane: batch.lane,
     campaign: batch.campaign,
     outcome: OUTCOMES[verdict.kind],
     reason: verdict.reason,
-    detail: verdict.detail,
-    eventTime: timestampFromMs(now),
+    detail: verdict.detail ?? "",
+    eventTime: timestampAt(now),
     attempt: delivery.attempts + (exchange ? 1 : 0),
     slot: delivery.slot,
-    ...exchange,
-  });
+    latencyMs: exchange?.latencyMs ?? 0,
+    httpStatus: exchange?.httpStatus ?? 0,
+    reply: exchange?.reply ?? { case: undefined },
+    addressEffect: AddressEffect.UNSPECIFIED,
+    freesCap: false,
+  };
 
   if (verdict.kind === "retry" || verdict.kind === "back-off") {
     const retryTime = now + Math.max(verdict.afterMs ?? 0, backoffMs(event.attempt, work.jitter));
@@ -77,4 +77,12 @@ export function eventOf(
   const isUnsent = event.outcome === Outcome.FAILED || event.outcome === Outcome.SKIPPED;
   event.freesCap = batch.counted && isUnsent && verdict.reason !== "capped";
   return event;
+}
+
+function timestampAt(ms: number): Timestamp {
+  return {
+    $typeName: "google.protobuf.Timestamp",
+    seconds: BigInt(Math.floor(ms / 1000)),
+    nanos: (ms % 1000) * 1e6,
+  };
 }

@@ -1,5 +1,5 @@
-import type { BatchRound, Halt, LedgerService } from "@belfry/contracts/dispatch/v1/dispatch";
-import type { Client, Host } from "@belfry/runtime";
+import type { BatchRound, Claim, Grant, Halt, LedgerService } from "@belfry/contracts/dispatch/v1/dispatch";
+import { type Client, gather, type Host } from "@belfry/runtime";
 import type { Work } from "./event.ts";
 import { Pacer } from "./pacer.ts";
 
@@ -21,6 +21,9 @@ const keyOf = ({ messageCode, sequence, round }: BatchRound): string => `${messa
 /** The leases that this process holds. Sending goes on while the scheduler is out of reach. */
 export class Leases {
   readonly #held = new Map<string, { id: BatchRound; lease: Lease }>();
+  readonly #claim = gather(async (claims: Pick<Claim, "id" | "paceMs">[]): Promise<Grant[]> => {
+    return (await this.ledger.claimBatches({ claims }, { timeoutMs: 5000 })).grants;
+  });
 
   constructor(
     private readonly host: Host,
@@ -35,7 +38,7 @@ export class Leases {
   async claim({ id, batch }: Work): Promise<Lease | undefined> {
     const sends = batch.deliveries.filter(({ skipReason, recipient }) => !skipReason && recipient?.address);
     const paceMs = batch.sendIntervalMs * sends.length;
-    const { granted, halt, waitMs } = await this.ledger.claimBatch({ id, paceMs }, { timeoutMs: 5000 });
+    const { granted, halt, waitMs } = await this.#claim({ id, paceMs });
     if (!granted) return undefined;
     const pacer =
       paceMs > 0 ? new Pacer(batch.sendIntervalMs, performance.now() + waitMs, paceMs) : undefined;

@@ -1,6 +1,7 @@
 import {
   DeliveryBatchSchema,
   type DeliveryEvent,
+  Outcome,
   type RoundEnd,
 } from "@belfry/contracts/delivery/v1/delivery";
 import { type Bus, deliverySubject, type Logger, sleep, streams } from "@belfry/runtime";
@@ -42,28 +43,33 @@ export class Reporter {
     clearTimeout(this.#timer);
     this.#timer = undefined;
     const { messageCode, sequence, round } = this.work.id;
-    const part = ++this.#parts;
-    const report = create(DeliveryBatchSchema, {
-      events: this.#events,
+    const events = this.#events;
+    const report = {
       messageCode,
       sequence,
       round,
-      part,
+      part: ++this.#parts,
       end,
-    });
+      slots: events.map(({ slot }) => slot),
+      outcomes: events.map(({ outcome }) => outcome),
+      retries: events
+        .filter(({ outcome }) => outcome === Outcome.RETRYING)
+        .map(({ slot, attempt, retryTime }) => ({ slot, attempts: attempt, retryTime })),
+      affectsDevices: events.some(({ addressEffect, freesCap }) => addressEffect || freesCap),
+    };
     this.#events = [];
-    const id = `${messageCode}.${sequence}.${round}.${part}`;
-    this.#published = this.#published.then(() => this.#publish(id, toBinary(DeliveryBatchSchema, report)));
+    const body = toBinary(DeliveryBatchSchema, create(DeliveryBatchSchema, { events, reports: [report] }));
+    this.#published = this.#published.then(() => this.#publish(body));
   }
 
   /** Never gives up: an outcome that is not recorded would be sent again. */
-  async #publish(id: string, data: Uint8Array): Promise<void> {
+  async #publish(body: Uint8Array): Promise<void> {
     const subject = deliverySubject(this.work.batch.application, this.work.channel);
     for (;;) {
       try {
-        return await this.bus.publish(streams.delivery, subject, data, { id });
+        return await this.bus.append(streams.delivery, subject, body);
       } catch (err) {
-        this.log.warn({ err, report: id }, "delivery events are not recorded yet");
+        this.log.warn({ err, message: this.work.id.messageCode }, "delivery events are not recorded yet");
         await sleep(RETRY_MS);
       }
     }

@@ -7,6 +7,8 @@ export * from "./bus/topology.ts";
 export * from "./cache.ts";
 export * from "./clock.ts";
 export * from "./codes.ts";
+export * from "./gather.ts";
+export * from "./gathered-writes.ts";
 export { type CallOptions, type Client, Connection, connectService } from "./grpc/client.ts";
 export * from "./grpc/implement.ts";
 export * from "./grpc/server.ts";

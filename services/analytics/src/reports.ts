@@ -1,5 +1,6 @@
 import { DeliveryBatchSchema, type DeliveryEvent } from "@belfry/contracts/delivery/v1/delivery";
-import { type BusMessage, decodeBody, isDuplicateKey } from "@belfry/runtime";
+import { type BusMessage, decodeBody, gatheredInsert } from "@belfry/runtime";
+import { create, toBinary } from "@bufbuild/protobuf";
 import { Binary, type Collection, type Db } from "mongodb";
 
 interface ReportDocument {
@@ -11,13 +12,17 @@ interface ReportDocument {
   /** When and where the bus stored it. Of two outcomes for one delivery, the earlier stands. */
   storeTime: Date;
   position: number;
-  /** `belfry.delivery.v1.DeliveryBatch`, as it came. */
+  /** `belfry.delivery.v1.DeliveryBatch`, with the events of one report. */
   report: Binary;
 }
 
 /** Delivery events, stored in the batches in which they arrive: a document each would cost more than the send. */
 export class Reports {
-  private constructor(private readonly collection: Collection<ReportDocument>) {}
+  readonly #insert: (report: ReportDocument) => Promise<boolean>;
+
+  private constructor(private readonly collection: Collection<ReportDocument>) {
+    this.#insert = gatheredInsert(collection);
+  }
 
   static async open(db: Db): Promise<Reports> {
     const collection = db.collection<ReportDocument>("delivery_reports");
@@ -26,21 +31,23 @@ export class Reports {
   }
 
   async store({ data, storeTime, sequence: position }: BusMessage): Promise<void> {
-    const { messageCode, sequence, round, part, events } = decodeBody(DeliveryBatchSchema, data);
-    if (events[0] === undefined) return;
-    try {
-      await this.collection.insertOne({
-        _id: `${messageCode}.${sequence}.${round}.${part}`,
-        message: messageCode,
-        sequence,
-        application: events[0].application,
-        storeTime: new Date(storeTime),
-        position,
-        report: new Binary(data),
-      });
-    } catch (error) {
-      if (!isDuplicateKey(error)) throw error;
-    }
+    const { events, reports } = decodeBody(DeliveryBatchSchema, data);
+    const inserts = reports.map(({ messageCode, sequence, round, part, slots }) => {
+      const own = create(DeliveryBatchSchema, { events: events.splice(0, slots.length) });
+      return (
+        own.events[0] &&
+        this.#insert({
+          _id: `${messageCode}.${sequence}.${round}.${part}`,
+          message: messageCode,
+          sequence,
+          application: own.events[0].application,
+          storeTime: new Date(storeTime),
+          position,
+          report: new Binary(reports.length === 1 ? data : toBinary(DeliveryBatchSchema, own)),
+        })
+      );
+    });
+    await Promise.all(inserts);
   }
 
   /** A message's events, each once. Repeats lie within one dispatch batch, so only its ids are remembered. */

@@ -2,6 +2,7 @@ import { requireChannelFor } from "@belfry/channels";
 import { Lane } from "@belfry/contracts/common/v1/channel";
 import {
   type Delivery,
+  DispatchBatchesSchema,
   DispatchBatchSchema,
   MessageContentSchema,
 } from "@belfry/contracts/dispatch/v1/dispatch";
@@ -12,11 +13,11 @@ import {
 } from "@belfry/contracts/registry/v1/application";
 import {
   type AudienceService,
-  type ListRecipientsResponse,
   type Recipient,
+  type RecipientPage,
   SelectionSchema,
 } from "@belfry/contracts/segmentation/v1/segmentation";
-import { type Bus, Cache, type Client, type Clock, dispatchSubject, streams } from "@belfry/runtime";
+import { type Bus, Cache, type Client, dispatchSubject, type Host, streams } from "@belfry/runtime";
 import { create, fromBinary, toBinary } from "@bufbuild/protobuf";
 import { timestampFromDate } from "@bufbuild/protobuf/wkt";
 import type { Admit } from "./admit.ts";
@@ -26,7 +27,7 @@ import type { Ledger } from "./ledger/ledger.ts";
 import type { MessageDocument } from "./messages.ts";
 
 export interface HandOutParts {
-  clock: Clock;
+  host: Host;
   bus: Bus;
   ledger: Ledger;
   audiences: Client<typeof AudienceService>;
@@ -45,33 +46,33 @@ type Slots = ReadonlyMap<number, Recipient>;
 
 /**
  * Starts rounds: decides which deliveries of a batch may go now, enters that in the ledger, and publishes them.
- * Each method gives the batch as it is then, or undefined if another scheduler was first.
+ * Each method gives the batch as it is then, or undefined if another scheduler was first. It does not wait for the
+ * publishing, so that the next page can be read meanwhile: a batch that does not get through stays queued, and is
+ * published again.
  */
 export class HandOut {
   readonly #settings: Cache<Application>;
+  readonly #publishing = new Set<Promise<void>>();
 
   constructor(private readonly parts: HandOutParts) {
-    this.#settings = new Cache(parts.clock, SETTINGS_CACHE_MS, async (code) => {
+    this.#settings = new Cache(parts.host.clock, SETTINGS_CACHE_MS, async (code) => {
       return (await parts.applications.getApplication({ code })).application ?? NO_SETTINGS;
     });
+    parts.host.onStop(() => Promise.all(this.#publishing));
   }
 
-  async first(
-    message: MessageDocument,
-    sequence: number,
-    page: ListRecipientsResponse,
-  ): Promise<Batch | undefined> {
+  async first(message: MessageDocument, sequence: number, page: RecipientPage): Promise<Batch | undefined> {
     const blank = newBatch(message, sequence, page);
     const slots = new Map(page.recipients.entries());
     const batch =
-      blank.state === "done" ? blank : await this.#plan(message, blank, slots, this.parts.clock.now());
-    return (await this.parts.ledger.add(batch, page)) ? this.#publish(message, batch, slots) : undefined;
+      blank.state === "done" ? blank : await this.#plan(message, blank, slots, this.parts.host.clock.now());
+    return (await this.parts.ledger.add(batch, page)) ? this.#release(message, batch, slots) : undefined;
   }
 
   /** Starts the next round of a waiting batch, or publishes a queued one again. */
   async again(message: MessageDocument, batch: Batch): Promise<Batch | undefined> {
-    const { clock, ledger } = this.parts;
-    const now = clock.now();
+    const { host, ledger } = this.parts;
+    const now = host.clock.now();
     const recipients = await ledger.recipients(batch);
     if (recipients === undefined) return undefined;
     const isQueued = batch.state === "queued";
@@ -80,7 +81,7 @@ export class HandOut {
     const next = isQueued
       ? { ...batch, dueTime: new Date(now + LEASE_MS) }
       : await this.#plan(message, batch, slots, now);
-    return (await ledger.requeue(batch, next)) ? this.#publish(message, next, slots) : undefined;
+    return (await ledger.requeue(batch, next)) ? this.#release(message, next, slots) : undefined;
   }
 
   /** While a delivery waited, its device may have got a new address or zone, begun to rest, or been deleted. */
@@ -114,10 +115,18 @@ export class HandOut {
     return nextRound(batch, deferrals, roundTimeOf(message, now), now);
   }
 
-  /** Safe to repeat. */
-  async #publish(message: MessageDocument, batch: Batch, slots: Slots): Promise<Batch> {
+  #release(message: MessageDocument, batch: Batch, slots: Slots): Batch {
     if (batch.state !== "queued") return batch;
-    const { _id, sequence, round, application, platform, retries } = batch;
+    const publishing = this.#publish(message, batch, slots)
+      .catch((err) => this.parts.host.log.warn({ err, batch: batch._id }, "could not publish a batch"))
+      .finally(() => this.#publishing.delete(publishing));
+    this.#publishing.add(publishing);
+    return batch;
+  }
+
+  /** Safe to repeat. */
+  async #publish(message: MessageDocument, batch: Batch, slots: Slots): Promise<void> {
+    const { sequence, round, application, platform, retries } = batch;
     const skipReason = message.cancelTime ? "cancelled" : "";
     const deliveries = openSlots(batch, batch.roundTime).flatMap((slot): Delivery | [] => {
       const recipient = slots.get(slot);
@@ -148,10 +157,8 @@ export class HandOut {
       });
     }
     const subject = dispatchSubject(requireChannelFor(platform).channel, message.lane);
-    await this.parts.bus.publish(streams.dispatch, subject, toBinary(DispatchBatchSchema, work), {
-      id: `${_id}.${round}`,
-    });
-    return batch;
+    const body = toBinary(DispatchBatchesSchema, create(DispatchBatchesSchema, { batches: [work] }));
+    await this.parts.bus.append(streams.dispatch, subject, body, `${subject} ${application}`);
   }
 
   async #settingsFor({ lane, localTime }: MessageDocument, { application }: Batch): Promise<Application> {

@@ -26,6 +26,7 @@ import { Ledger } from "./ledger/ledger.ts";
 import { ledgerHandlers } from "./ledger/service.ts";
 import { Messages } from "./messages.ts";
 import { messagingHandlers } from "./messaging-service.ts";
+import { pageReader } from "./pages.ts";
 import { presetHandlers } from "./presets/service.ts";
 import { Presets } from "./presets/store.ts";
 import { Pump } from "./pump.ts";
@@ -67,8 +68,11 @@ export const scheduler: Service = defineService(
       Presets.open(db),
     ]);
 
-    const handOut = new HandOut({ clock, bus, ledger, audiences, applications, admit: admitter(admission) });
-    const pump = new Pump({ host, handOut, audiences, messages, ledger }, config);
+    const handOut = new HandOut({ host, bus, ledger, audiences, applications, admit: admitter(admission) });
+    const pump = new Pump(
+      { host, handOut, readPage: pageReader(host, audiences, messages), messages, ledger },
+      config,
+    );
     const intake = new Intake({ clock, audiences, messages, presets, pump });
     const parts = { host, clock, bus, messages, ledger, pump, intake };
     await settleReports(parts);

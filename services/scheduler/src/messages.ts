@@ -1,5 +1,7 @@
+import { randomUUID } from "node:crypto";
 import type { Lane } from "@belfry/contracts/common/v1/channel";
 import { Halt } from "@belfry/contracts/dispatch/v1/dispatch";
+import { gatheredInsert, gatheredUpdate, type Update } from "@belfry/runtime";
 import type { Binary, Collection, Db, Filter, UpdateFilter } from "mongodb";
 import { NO_TOTALS, type Totals } from "./ledger/batch.ts";
 import type { Times } from "./schedule.ts";
@@ -29,8 +31,10 @@ export interface MessageDocument extends Times {
   createTime: Date;
   /** When a scheduler should next look at it. Every unfinished message has one, so none is forgotten. */
   dueTime?: Date;
-  /** Set before its first batch is cut. From then on it cannot be replaced. */
-  started?: true;
+  /** Names the latest time that a scheduler took it. */
+  turn?: string;
+  /** The turn in which it started, set before its first batch is cut. From then on it cannot be replaced. */
+  started?: string;
   pauseTime?: Date;
   cancelTime?: Date;
   finishTime?: Date;
@@ -73,7 +77,14 @@ function family(code: string): Filter<MessageDocument> {
 
 /** The accepted messages. */
 export class Messages {
-  private constructor(private readonly collection: Collection<MessageDocument>) {}
+  /** False if its code or its request key is taken. */
+  readonly insert: (message: MessageDocument) => Promise<boolean>;
+  readonly #update: Update<MessageDocument>;
+
+  private constructor(private readonly collection: Collection<MessageDocument>) {
+    this.insert = gatheredInsert(collection);
+    this.#update = gatheredUpdate(collection);
+  }
 
   static async open(db: Db): Promise<Messages> {
     const collection = db.collection<MessageDocument>("messages");
@@ -86,10 +97,6 @@ export class Messages {
       { name: "series", key: { series: 1, createTime: -1, _id: -1 }, ...having("series") },
     ]);
     return new Messages(collection);
-  }
-
-  async insert(message: MessageDocument): Promise<void> {
-    await this.collection.insertOne(message);
   }
 
   get(code: string): Promise<MessageDocument | null> {
@@ -127,14 +134,27 @@ export class Messages {
       .toArray();
   }
 
-  /** Takes the message that has been due longest. No other scheduler is given it for a while. */
-  takeDue(lane: Lane, now: number): Promise<MessageDocument | null> {
-    return this.collection.findOneAndUpdate(
-      { lane, dueTime: { $lte: new Date(now) } },
-      { $set: { dueTime: new Date(now + TURN_MS) } },
-      // A turn that is lost only brings the message up again sooner.
-      { sort: { dueTime: 1 }, returnDocument: "after", writeConcern: { w: 1 } },
-    );
+  /**
+   * Takes the messages that have been due longest, and starts those whose time has come. No other scheduler is
+   * given them for a while.
+   */
+  async takeDue(lane: Lane, limit: number, now: number): Promise<MessageDocument[]> {
+    const isDue = { lane, dueTime: { $lte: new Date(now) } };
+    const due = this.collection.find(isDue, { projection: { _id: 1 }, sort: { dueTime: 1 }, limit });
+    const _id = { $in: await due.map((message) => message._id).toArray() };
+    if (_id.$in.length === 0) return [];
+
+    const turn = randomUUID();
+    const mayStart = [
+      { $lte: ["$startTime", new Date(now)] },
+      { $not: ["$occurrence"] },
+      { $not: ["$cancelTime"] },
+      { $or: [{ $not: ["$pauseTime"] }, { $lte: ["$expireTime", new Date(now)] }] },
+    ];
+    const started = { $ifNull: ["$started", { $cond: [{ $and: mayStart }, turn, "$$REMOVE"] }] };
+    const $set = { turn, started, dueTime: new Date(now + TURN_MS) };
+    await this.collection.updateMany({ _id, ...isDue }, [{ $set }], { hint: "_id_" });
+    return this.collection.find({ _id, turn }, { batchSize: limit + 1 }).toArray();
   }
 
   /** Makes unfinished messages due at `time` at the latest. */
@@ -148,13 +168,7 @@ export class Messages {
 
   /** Makes a message due later, unless somebody has changed its due time since it was read. */
   async postpone({ _id, dueTime }: MessageDocument, time: number): Promise<void> {
-    await this.collection.updateOne({ _id, dueTime }, { $set: { dueTime: new Date(time) } });
-  }
-
-  /** False if the message has been replaced or cancelled since it was read. */
-  async start({ _id, revision }: MessageDocument): Promise<boolean> {
-    const filter = { _id, revision, cancelTime: ABSENT };
-    return (await this.collection.updateOne(filter, { $set: { started: true } })).matchedCount === 1;
+    await this.#update({ _id, dueTime }, { $set: { dueTime: new Date(time) } });
   }
 
   /** False if the message has started, or has changed since it was read. */
@@ -237,7 +251,7 @@ export class Messages {
   }
 
   async finish(code: string, totals: Totals, now: number): Promise<void> {
-    await this.collection.updateOne({ _id: code, finishTime: ABSENT }, ending(totals, now));
+    await this.#update({ _id: code, finishTime: ABSENT }, ending(totals, now));
   }
 }
 

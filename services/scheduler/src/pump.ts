@@ -1,25 +1,17 @@
-import { messageOf } from "@belfry/contracts";
 import { Halt } from "@belfry/contracts/dispatch/v1/dispatch";
-import {
-  type AudienceService,
-  type ListRecipientsResponse,
-  ListRecipientsResponseSchema,
-  SelectionSchema,
-} from "@belfry/contracts/segmentation/v1/segmentation";
-import type { Client, Host } from "@belfry/runtime";
-import { create, fromBinary } from "@bufbuild/protobuf";
-import { timestampFromDate } from "@bufbuild/protobuf/wkt";
+import type { Host } from "@belfry/runtime";
 import type { HandOut } from "./hand-out.ts";
 import { type Batch, NO_TOTALS } from "./ledger/batch.ts";
 import type { Ledger } from "./ledger/ledger.ts";
 import { haltOf, type MessageDocument, type Messages } from "./messages.ts";
 import { type Flow, pacedFlow } from "./pace.ts";
+import type { ReadPage } from "./pages.ts";
 import { recur } from "./series.ts";
 
 export interface PumpParts {
   host: Host;
   handOut: HandOut;
-  audiences: Client<typeof AudienceService>;
+  readPage: ReadPage;
   messages: Messages;
   ledger: Ledger;
 }
@@ -29,9 +21,6 @@ const LOOK_AGAIN_MS = 1000;
 
 /** A pump reads its message again this often, and so notices a pause or a cancellation. */
 const TURN_LENGTH_MS = 500;
-
-/** A page of a sparse segment can mean a scan of millions of devices. */
-const PAGE_TIMEOUT_MS = 240_000;
 
 /**
  * Moves messages on. It keeps a window of each message's batches out with the dispatchers, filling it with
@@ -48,7 +37,7 @@ export class Pump {
     parts.host.onStop(() => Promise.all([...this.#running.values()].map(({ ended }) => ended)));
   }
 
-  /** Never rejects: after a fault, the message's due time brings it back. `message` saves reading it. */
+  /** Never rejects: after a fault, the message's due time brings it back. `message` is given by whoever has just taken it. */
   pump(code: string, message?: MessageDocument): Promise<void> {
     const running = this.#running.get(code);
     if (running !== undefined) {
@@ -73,7 +62,7 @@ export class Pump {
     try {
       const message = known ?? (await messages.get(code));
       if (message?.dueTime === undefined) return;
-      const dueTime = await this.#advance(message);
+      const dueTime = await this.#advance(message, known !== undefined);
       if (dueTime === undefined) return;
       if (dueTime <= host.clock.now() && !host.stopping.aborted) return void this.pump(code);
       // Only the taker of a due message moves its time on; the others would just add writes.
@@ -87,19 +76,21 @@ export class Pump {
   }
 
   /** Returns when the message next needs a look, or undefined if that has been seen to. */
-  async #advance(message: MessageDocument): Promise<number | undefined> {
+  async #advance(message: MessageDocument, isTaken: boolean): Promise<number | undefined> {
     const { host, messages } = this.parts;
     const now = host.clock.now();
-    if (message.started) return this.#fillWindow(message);
+    if (message.started) return this.#fillWindow(message, isTaken && message.started === message.turn);
     if (message.cancelTime) return void (await messages.finish(message._id, NO_TOTALS, now));
     if (now < Number(message.startTime)) return Number(message.startTime);
     if (message.occurrence) return void (await recur(messages, message, now));
     if (haltOf(message, now) === Halt.PAUSED) return Number(message.expireTime);
-    return (await messages.start(message)) ? this.#fillWindow(message) : now;
+    // Taking a due message is what starts it.
+    return void (await messages.wake([message._id], now));
   }
 
-  async #fillWindow(message: MessageDocument): Promise<number | undefined> {
-    const { host, ledger, messages, handOut } = this.parts;
+  /** `isNew` saves looking for batches. Were there one after all, the ledger would refuse its double. */
+  async #fillWindow(message: MessageDocument, isNew: boolean): Promise<number | undefined> {
+    const { host, ledger, messages, handOut, readPage } = this.parts;
     const { sendIntervalMs, cancelTime, expireTime } = message;
     const isPaced = sendIntervalMs && !cancelTime && host.clock.now() < Number(expireTime);
     const { window, batchSize } = isPaced ? pacedFlow(this.flow, sendIntervalMs) : this.flow;
@@ -107,7 +98,7 @@ export class Pump {
     const turnEnd = performance.now() + TURN_LENGTH_MS;
 
     // In this order: a batch that is added between the two reads must not pass for finished.
-    let last = await ledger.last(message._id);
+    let last = isNew ? null : await ledger.last(message._id);
     const unfinished = last ? await ledger.unfinished(message._id, 2 * this.flow.window) : [];
     const out = unfinished.filter(({ state }) => state !== "waiting");
     const waiting = unfinished.filter(({ state }) => state === "waiting");
@@ -127,7 +118,7 @@ export class Pump {
         : await handOut.first(
             message,
             last ? last.sequence + 1 : 0,
-            await this.#nextPage(message, last, batchSize),
+            await readPage(message, last?.nextPageToken ?? "", batchSize),
           );
       if (batch === undefined) return soon();
       if (retry === undefined) last = batch;
@@ -145,25 +136,5 @@ export class Pump {
     const times = out.map(({ dueTime }) => Math.max(Number(dueTime), soon()));
     if (out.length < window) times.push(...deferredTimes, ...waiting.map(({ dueTime }) => Number(dueTime)));
     return Math.min(...times);
-  }
-
-  #nextPage(message: MessageDocument, last: Batch | null, pageSize: number): Promise<ListRecipientsResponse> {
-    const { host, audiences, messages } = this.parts;
-    return audiences
-      .listRecipients(
-        {
-          selection: fromBinary(SelectionSchema, message.selection.value()),
-          referenceTime: timestampFromDate(message.startTime),
-          pageSize,
-          pageToken: last?.nextPageToken,
-        },
-        { timeoutMs: PAGE_TIMEOUT_MS, signal: host.stopping },
-      )
-      .catch(async (error) => {
-        if (host.stopping.aborted || host.clock.now() < Number(message.expireTime)) throw error;
-        // Nothing more could be sent anyway, and a fault that lasts must not keep the message open for ever.
-        await messages.recordProblem(message._id, `the audience could not be read: ${messageOf(error)}`);
-        return create(ListRecipientsResponseSchema);
-      });
   }
 }

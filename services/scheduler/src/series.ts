@@ -1,5 +1,4 @@
 import { MessageSchema } from "@belfry/contracts/messaging/v1/messaging";
-import { isDuplicateKey } from "@belfry/runtime";
 import { fromBinary } from "@bufbuild/protobuf";
 import { occurrenceCode } from "./codes.ts";
 import type { MessageDocument, Messages } from "./messages.ts";
@@ -22,18 +21,14 @@ export async function recur(messages: Messages, series: MessageDocument, now: nu
   const code = occurrenceCode(series._id, occurrence);
   if (series.pauseTime === undefined) {
     const times = { startTime, expireTime, localTime, createTime: new Date(now), dueTime: new Date(now) };
-    await messages
-      .insert({
-        ...series,
-        ...times,
-        _id: code,
-        series: series._id,
-        occurrence: undefined,
-        request: undefined,
-      })
-      .catch((error) => {
-        if (!isDuplicateKey(error)) throw error;
-      });
+    await messages.insert({
+      ...series,
+      ...times,
+      _id: code,
+      series: series._id,
+      occurrence: undefined,
+      request: undefined,
+    });
   }
   if (await messages.recur(series, next, now)) return;
 

@@ -1,7 +1,7 @@
 // The loops that keep messages moving when no request does.
 import { requireChannelFor } from "@belfry/channels";
 import { Lane } from "@belfry/contracts/common/v1/channel";
-import { DeliveryBatchSchema } from "@belfry/contracts/delivery/v1/delivery";
+import { DeliveryReportsSchema, type RoundReport } from "@belfry/contracts/delivery/v1/delivery";
 import type { ApplicationService } from "@belfry/contracts/registry/v1/application";
 import { type Bus, type Client, decodeBody, type Host, repeat, sleep, streams } from "@belfry/runtime";
 import type { Ledger } from "./ledger/ledger.ts";
@@ -19,16 +19,27 @@ interface Parts {
 const REPORTS = { stream: streams.delivery, name: "scheduler" };
 
 const DUE_POLL_MS = 100;
-const PUMPS_PER_LANE = 32;
+const PUMPS_PER_LANE = 192;
+const TAKEN_AT_ONCE = 64;
 
 /** Several of a dispatcher's renewal intervals. */
 const SECOND_LOOK_MS = 2000;
 
 /** Enters dispatchers' reports in the ledger, and refills the window that they free. */
-export function settleReports({ bus, ledger, pump }: Parts): Promise<void> {
+export function settleReports({ host, bus, messages, ledger, pump }: Parts): Promise<void> {
+  async function settle(report: RoundReport): Promise<void> {
+    const batch = await ledger.settle(report);
+    if (batch?.state === "done" && batch.sequence === 0 && batch.nextPageToken === "") {
+      // The message had only this batch, which is true of most, and needs no further look at the ledger.
+      await messages.finish(batch.message, batch.totals, host.clock.now());
+    } else if (batch?.state === "done" || batch?.state === "waiting") {
+      void pump.pump(batch.message);
+    }
+  }
   return bus.consume(REPORTS, 32, async ({ data }) => {
-    const report = decodeBody(DeliveryBatchSchema, data);
-    if (await ledger.settle(report)) void pump.pump(report.messageCode);
+    await Promise.all(
+      decodeBody(DeliveryReportsSchema, data, { readUnknownFields: false }).reports.map(settle),
+    );
     return "done";
   });
 }
@@ -37,13 +48,19 @@ export function settleReports({ bus, ledger, pump }: Parts): Promise<void> {
 export function pumpDueMessages({ host, messages, pump }: Parts): void {
   for (const lane of [Lane.TRANSACTIONAL, Lane.MARKETING]) {
     const pumping = new Set<Promise<void>>();
+    let onFreed: (() => void) | undefined;
     repeat(host, "looking for due messages", DUE_POLL_MS, async () => {
-      if (pumping.size >= PUMPS_PER_LANE) await Promise.race(pumping);
-      const message = await messages.takeDue(lane, host.clock.now());
-      if (message === null) return false;
-      const turn = pump.pump(message._id, message).finally(() => pumping.delete(turn));
-      pumping.add(turn);
-      return true;
+      while (pumping.size > PUMPS_PER_LANE - TAKEN_AT_ONCE)
+        await new Promise<void>((resolve) => (onFreed = resolve));
+      const taken = await messages.takeDue(lane, TAKEN_AT_ONCE, host.clock.now());
+      for (const message of taken) {
+        const turn = pump.pump(message._id, message).finally(() => {
+          pumping.delete(turn);
+          onFreed?.();
+        });
+        pumping.add(turn);
+      }
+      return taken.length > 0;
     });
   }
 }

@@ -1,3 +1,4 @@
+import { PassThrough } from "node:stream";
 import { checkRequired, invalid, pageSizeOf } from "@belfry/contracts";
 import { Role } from "@belfry/contracts/auth/v1/access";
 import {
@@ -67,11 +68,20 @@ export function audienceHandlers(
       return { selection: { ...selection, listed }, unknownIdentifiers };
     },
 
-    async listRecipients({ selection, referenceTime, pageSize, pageToken }, { timeoutMs }) {
-      if (!selection || !referenceTime || pageSize === 0)
-        throw invalid("selection, reference_time and page_size are required");
-      const search = { selection, now: timestampMs(referenceTime), maxTimeMS: timeoutMs };
-      return matcher.page(search, Math.min(pageSize, MAX_RECIPIENTS_PER_PAGE), pageToken);
+    async *listRecipients({ queries }, { timeoutMs }) {
+      const ready = new PassThrough({ objectMode: true });
+      const reads = queries.map(async ({ selection, referenceTime, pageSize, pageToken }, index) => {
+        if (!selection || !referenceTime || pageSize === 0)
+          throw invalid("selection, reference_time and page_size are required");
+        const search = { selection, now: timestampMs(referenceTime), maxTimeMS: timeoutMs };
+        ready.write({
+          index,
+          page: await matcher.page(search, Math.min(pageSize, MAX_RECIPIENTS_PER_PAGE), pageToken),
+        });
+      });
+      void Promise.allSettled(reads).then(() => ready.end());
+      yield* ready;
+      await Promise.all(reads);
     },
 
     refreshRecipients: async (request) => ({ recipients: await refreshRecipients(devices, request) }),

@@ -2,14 +2,14 @@ import { compileSelection } from "@belfry/audience";
 import { invalid } from "@belfry/contracts";
 import type { Platform } from "@belfry/contracts/common/v1/platform";
 import {
-  type ListRecipientsResponse,
-  ListRecipientsResponseSchema,
+  type RecipientPage,
+  RecipientPageSchema,
   type Selection,
 } from "@belfry/contracts/segmentation/v1/segmentation";
 import { type DeviceDocument, PAGING_INDEX } from "@belfry/devices";
 import { create } from "@bufbuild/protobuf";
 import { type Collection, type Document, ObjectId } from "mongodb";
-import type { Planner } from "./planner.ts";
+import { indexOfListed, type Planner } from "./planner.ts";
 import { MAX_PAGE_BYTES, projectionFor, recipientOf } from "./recipient.ts";
 
 /** A selection at an instant, and how long MongoDB may work on it. */
@@ -53,18 +53,20 @@ export class Matcher {
   }
 
   /** The page that starts at a token. Each token names the next recipient, so only the last page lacks one. */
-  async page(search: Search, pageSize: number, pageToken: string): Promise<ListRecipientsResponse> {
+  async page(search: Search, pageSize: number, pageToken: string): Promise<RecipientPage> {
     const { selection, now, maxTimeMS } = search;
     const start = pageToken === "" ? undefined : parseCursor(pageToken);
     const left = (selection.limit ?? Number.POSITIVE_INFINITY) - (start?.taken ?? 0);
-    const page = create(ListRecipientsResponseSchema);
+    const page = create(RecipientPageSchema);
     let bytes = 0;
 
     for (const application of selection.applications.filter((code) => !start || code >= start.application)) {
       const filter = compileSelection(selection, application, now);
       if (filter === undefined) continue;
       const from = application === start?.application ? start : undefined;
-      const candidates = from?.many ? undefined : await this.planner.fewCandidates(filter, maxTimeMS);
+      const index = indexOfListed(selection);
+      const candidates =
+        from?.many || index ? undefined : await this.planner.fewCandidates(filter, maxTimeMS);
       const projection = projectionFor(selection.valueTags);
 
       for (const range of from ? rangesFrom(from) : [{}]) {
@@ -73,7 +75,7 @@ export class Matcher {
             { $and: [filter, range, candidates ? { _id: { $in: candidates } } : {}] },
             { projection, maxTimeMS },
           )
-          .hint(candidates ? "_id_" : PAGING_INDEX)
+          .hint(index ?? (candidates ? "_id_" : PAGING_INDEX))
           .sort({ platform: 1, _id: 1 })
           .limit(page.recipients.length === 0 ? pageSize + 1 : pageSize + 1 - page.recipients.length)
           .batchSize(pageSize + 1)

@@ -1,3 +1,4 @@
+import type { Selection } from "@belfry/contracts/segmentation/v1/segmentation";
 import type { DeviceDocument } from "@belfry/devices";
 import { Cache, type Clock } from "@belfry/runtime";
 import type { Collection, Document, Hint, ObjectId } from "mongodb";
@@ -53,6 +54,12 @@ export class Planner {
     const [fewest = []] = found.sort((a, b) => a.length - b.length);
     return fewest.length < FEW ? fewest.map(({ _id }) => _id) : undefined;
   }
+}
+
+/** The index that finds a selection's listed recipients, if they are all of one kind. */
+export function indexOfListed({ listed }: Selection): string | undefined {
+  if (listed.some(({ userIds }) => userIds.length === 0)) return "hwid";
+  return listed.some(({ hwids }) => hwids.length === 0) ? "identifiers" : undefined;
 }
 
 /** The conditions that must all hold. */

@@ -33,6 +33,9 @@ export interface Resolved {
 
 /** Looks up what an audience names. It reads afresh each time, so that a name can be used as soon as it exists. */
 export class Resolver {
+  /** As last read. None is ever deleted, so this is enough for an audience within one of them. */
+  #applications: string[] = [];
+
   constructor(
     private readonly clock: Clock,
     private readonly registry: Registry,
@@ -81,9 +84,7 @@ export class Resolver {
     const needs = needsOf(inlined);
     const names = [...needs.tagNames, ...valueNames];
     const [applications, groups, tags] = await Promise.all([
-      listAll(this.registry.applications.listApplications, (page) =>
-        page.applications.map(({ code }) => code),
-      ),
+      application && this.#applications.includes(application) ? this.#applications : this.#readApplications(),
       needs.groups ? listAll(this.registry.groups.listGroups, (page) => page.groups) : [],
       names.length > 0 ? this.#tags(names) : [],
     ]);
@@ -91,8 +92,15 @@ export class Resolver {
       return resolveIn({ applications, groups, tags });
     } catch {
       // Only an error needs all the tags, to suggest the nearest.
-      return resolveIn({ applications, groups, tags: await this.#tags([]) });
+      return resolveIn({ applications: await this.#readApplications(), groups, tags: await this.#tags([]) });
     }
+  }
+
+  async #readApplications(): Promise<string[]> {
+    this.#applications = await listAll(this.registry.applications.listApplications, (page) =>
+      page.applications.map(({ code }) => code),
+    );
+    return this.#applications;
   }
 
   #tags(names: string[]): Promise<Tag[]> {

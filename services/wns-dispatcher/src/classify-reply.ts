@@ -1,7 +1,6 @@
 import { AddressEffect } from "@belfry/contracts/delivery/v1/delivery";
-import { type WnsReply, WnsReplySchema } from "@belfry/contracts/wns/v1/reply";
+import type { WnsReply } from "@belfry/contracts/wns/v1/reply";
 import type { Verdict } from "@belfry/dispatch";
-import { create } from "@bufbuild/protobuf";
 import { type HttpReply, headerOf, retryAfterMs } from "./http.ts";
 
 const MAX_HEADER_LENGTH = 200;
@@ -28,7 +27,8 @@ export function classifyReply(
 ): { reply: WnsReply; verdict: Verdict } {
   const header = (name: string): string => headerOf(http, name).slice(0, MAX_HEADER_LENGTH);
   const connection = header("x-wns-deviceconnectionstatus").toLowerCase();
-  const reply = create(WnsReplySchema, {
+  const reply: WnsReply = {
+    $typeName: "belfry.wns.v1.WnsReply",
     status: (header("x-wns-status") || header("x-wns-notificationstatus")).toLowerCase(),
     // Microsoft's pages spell this one state in two ways.
     deviceConnectionStatus: connection === "tempconnected" ? "tempdisconnected" : connection,
@@ -36,7 +36,7 @@ export function classifyReply(
     debugTrace: header("x-wns-debug-trace"),
     errorDescription: header("x-wns-error-description"),
     correlationVector: header("ms-cv"),
-  });
+  };
   return { reply, verdict: verdictOf(http, reply, retryAfterMs(http, now)) };
 }
 

@@ -1,6 +1,7 @@
 import { BelfryError, Code, invalid, isRefusal, messageOf } from "@belfry/contracts";
-import { type DescMessage, fromBinary, type MessageShape } from "@bufbuild/protobuf";
+import { type BinaryReadOptions, type DescMessage, fromBinary, type MessageShape } from "@bufbuild/protobuf";
 import { Counter } from "prom-client";
+import { gather } from "../gather.ts";
 import { repeat, sleep } from "../loop.ts";
 import type { Host } from "../service.ts";
 import {
@@ -22,10 +23,17 @@ export type BusHandler = (message: BusMessage) => Promise<"done" | "later">;
 
 const MAX_NAK_DELAY_MS = 5000;
 
+/** Small enough that the full batches of a campaign still go to different dispatchers. */
+const JOINED_BYTES = 128 * 1024;
+
 /** Decodes the body of a bus message, or refuses it. */
-export function decodeBody<Desc extends DescMessage>(schema: Desc, data: Uint8Array): MessageShape<Desc> {
+export function decodeBody<Desc extends DescMessage>(
+  schema: Desc,
+  data: Uint8Array,
+  options?: Partial<BinaryReadOptions>,
+): MessageShape<Desc> {
   try {
-    return fromBinary(schema, data);
+    return fromBinary(schema, data, options);
   } catch (error) {
     throw invalid(`not a valid ${schema.name}: ${messageOf(error)}`);
   }
@@ -44,6 +52,7 @@ export async function openBus(host: Host, config: { natsUrl: string; streamRepli
 /** Publishing, and the one loop that pulls and acknowledges. */
 export class Bus {
   readonly #handled: Counter<"consumer" | "result">;
+  readonly #appenders = new Map<string, (body: Uint8Array) => Promise<void>>();
 
   constructor(
     private readonly host: Host,
@@ -60,6 +69,22 @@ export class Bus {
   /** Resolves once the stream has stored the message. */
   async publish(stream: Stream, subject: string, data: Uint8Array, options: PublishOptions): Promise<void> {
     await this.jetStream.publish(stream, subject, data, options).catch(unavailable);
+  }
+
+  /**
+   * As `publish`, but bodies that are appended under one key at the same time are joined into one bus message.
+   * Protobuf reads that as a single message whose lists hold the items of them all.
+   */
+  append(stream: Stream, subject: string, body: Uint8Array, key: string = subject): Promise<void> {
+    const publishAll = async (bodies: Uint8Array[]): Promise<never[]> => {
+      await this.publish(stream, subject, Buffer.concat(bodies), {});
+      return [];
+    };
+    const append =
+      this.#appenders.get(key) ??
+      gather(publishAll, { atOnce: 1, limit: JOINED_BYTES, weigh: ({ length }) => length });
+    this.#appenders.set(key, append);
+    return append(body);
   }
 
   /** Handles messages until the service stops, `concurrency` at a time. It pulls only what can start. */

@@ -3,6 +3,7 @@ import {
   AddressEffect,
   DeliveryBatchSchema,
   type DeliveryEvent,
+  DeliveryReportsSchema,
 } from "@belfry/contracts/delivery/v1/delivery";
 import { type DeviceDocument, installationOf } from "@belfry/devices";
 import { type Bus, decodeBody, streams } from "@belfry/runtime";
@@ -14,15 +15,13 @@ import type { Devices } from "./store.ts";
 /** Applies what delivery events say about addresses and frequency caps. */
 export function followDeliveries(bus: Bus, devices: Devices): Promise<void> {
   return bus.consume({ stream: streams.delivery, name: "registry" }, 8, async ({ data }) => {
-    const { events, messageCode } = decodeBody(DeliveryBatchSchema, data);
+    const { reports } = decodeBody(DeliveryReportsSchema, data, { readUnknownFields: false });
+    if (!reports.some(({ affectsDevices }) => affectsDevices)) return "done";
+    const { events } = decodeBody(DeliveryBatchSchema, data);
     const unsent = events.filter(({ freesCap }) => freesCap);
-    if (unsent[0] !== undefined) {
-      await uncountSends(
-        devices,
-        unsent[0].application,
-        messageCode,
-        unsent.map(({ hwid }) => hwid),
-      );
+    for (const message of new Set(unsent.map(({ messageCode }) => messageCode))) {
+      const hwids = unsent.flatMap(({ messageCode, hwid }) => (messageCode === message ? hwid : []));
+      await uncountSends(devices, unsent[0]?.application ?? "", message, hwids);
     }
     await Promise.all(
       events

@@ -1,8 +1,8 @@
 import { BelfryError, Code } from "@belfry/contracts";
 import { Platform } from "@belfry/contracts/common/v1/platform";
 import type { DeviceDocument } from "@belfry/devices";
-import { DUPLICATE_KEY } from "@belfry/runtime";
-import { type AnyBulkWriteOperation, BSON, type Collection, MongoBulkWriteError, ObjectId } from "mongodb";
+import { writeAll } from "@belfry/runtime";
+import { type AnyBulkWriteOperation, BSON, type Collection, ObjectId } from "mongodb";
 import { indexAddresses, releaseAddresses } from "./address-keys.ts";
 
 export interface Edit {
@@ -120,12 +120,7 @@ async function store(collection: Collection<DeviceDocument>, drafts: Draft[]): P
           },
         };
   });
-  const result = await collection.bulkWrite(operations, { ordered: false }).catch((error) => {
-    if (!(error instanceof MongoBulkWriteError) || error.result.getWriteConcernError()) throw error;
-    const faults = [error.writeErrors].flat();
-    if (error.code !== DUPLICATE_KEY || faults.some(({ code }) => code !== DUPLICATE_KEY)) throw error;
-    return error.result;
-  });
+  const result = await writeAll(collection, operations);
 
   // An upsert that did insert has brought back a device that was deleted after it was read.
   const revived = Object.keys(result.upsertedIds).map(Number);

@@ -7,7 +7,7 @@ import {
 } from "@belfry/contracts/messaging/v1/messaging";
 import type { Submission } from "@belfry/contracts/messaging/v1/request";
 import type { AudienceService } from "@belfry/contracts/segmentation/v1/segmentation";
-import { type Caller, type Client, type Clock, isDuplicateKey } from "@belfry/runtime";
+import type { Caller, Client, Clock } from "@belfry/runtime";
 import { create, fromBinary } from "@bufbuild/protobuf";
 import { durationMs } from "@bufbuild/protobuf/wkt";
 import { newMessageCode } from "../codes.ts";
@@ -107,13 +107,14 @@ export class Intake {
     // The scheduler that accepts a message starts it at once, and so has its first turn.
     const startsNow = draft.occurrence === undefined && Number(draft.startTime) <= clock.now();
     const message: MessageDocument = startsNow
-      ? { ...draft, started: true, dueTime: new Date(clock.now() + TURN_MS) }
+      ? { ...draft, turn: "accept", started: "accept", dueTime: new Date(clock.now() + TURN_MS) }
       : draft;
-    try {
-      await messages.insert(message);
-    } catch (error) {
-      if (!isDuplicateKey(error) || message.request?.key === undefined) throw error;
-      const first = await messages.confirm(message.request.key, clock.now());
+    if (!(await messages.insert(message))) {
+      // Without a key, the random code can only be taken by this very write, which the driver has repeated.
+      const first =
+        message.request?.key === undefined
+          ? message
+          : await messages.confirm(message.request.key, clock.now());
       return first ? resultOf(first) : this.#store(draft, unknownIdentifiers);
     }
     if (startsNow) void pump.pump(message._id, message);

@@ -1,4 +1,4 @@
-import { DeliveryBatchSchema, Outcome } from "@belfry/contracts/delivery/v1/delivery";
+import { Outcome, RoundReportSchema } from "@belfry/contracts/delivery/v1/delivery";
 import { create } from "@bufbuild/protobuf";
 import { timestampFromMs } from "@bufbuild/protobuf/wkt";
 import { Binary } from "mongodb";
@@ -13,16 +13,21 @@ const sending = {
   retries: {},
   outcomes: new Binary(new Uint8Array(3)),
 };
+const reportOf = ({ events = [], ...report }) =>
+  create(RoundReportSchema, {
+    round: 2,
+    ...report,
+    slots: events.map(({ slot }) => slot),
+    outcomes: events.map(({ outcome }) => outcome),
+    retries: events.filter(({ retryTime }) => retryTime),
+  });
 const after = (...reports) =>
-  reports.reduce(
-    (batch, report) => applyReport(batch, create(DeliveryBatchSchema, { round: 2, ...report }), NOW),
-    sending,
-  );
+  reports.reduce((batch, report) => applyReport(batch, reportOf(report), NOW), sending);
 const accepted = (slot) => ({ slot, outcome: Outcome.ACCEPTED });
 const retrying = (slot, time) => ({
   slot,
   outcome: Outcome.RETRYING,
-  attempt: 2,
+  attempts: 2,
   retryTime: timestampFromMs(time),
 });
 

@@ -1,7 +1,7 @@
 import type { Platform } from "@belfry/contracts/common/v1/platform";
-import { type DeliveryBatch, Outcome } from "@belfry/contracts/delivery/v1/delivery";
+import { Outcome, type RoundReport } from "@belfry/contracts/delivery/v1/delivery";
 import type { BatchRound } from "@belfry/contracts/dispatch/v1/dispatch";
-import type { ListRecipientsResponse } from "@belfry/contracts/segmentation/v1/segmentation";
+import type { RecipientPage } from "@belfry/contracts/segmentation/v1/segmentation";
 import { timestampMs } from "@bufbuild/protobuf/wkt";
 import { Binary } from "mongodb";
 
@@ -75,7 +75,7 @@ export function idOf({ messageCode, sequence }: Pick<BatchRound, "messageCode" |
 export function newBatch(
   message: { _id: string; expireTime: Date },
   sequence: number,
-  page: ListRecipientsResponse,
+  page: RecipientPage,
 ): Batch {
   const outcomes = new Uint8Array(page.recipients.length);
   return {
@@ -117,18 +117,18 @@ export function totalsOf(outcomes: Uint8Array): Totals {
  * The batch after a dispatcher's report. Reports may come twice, out of order, or from an earlier round:
  * the first final outcome of a slot stands, and a round ends only when all its parts have come.
  */
-export function applyReport(batch: Batch, report: DeliveryBatch, now: number): Batch {
+export function applyReport(batch: Batch, report: RoundReport, now: number): Batch {
   const outcomes = Uint8Array.from(batch.outcomes.value());
   const next = { ...batch, outcomes: new Binary(outcomes), retries: { ...batch.retries } };
-  for (const { slot, outcome, attempt, retryTime } of report.events) {
-    if (outcomes[slot] !== Outcome.UNSPECIFIED) continue;
-    if (outcome === Outcome.RETRYING) {
-      const time = retryTime ? timestampMs(retryTime) : 0;
-      if (attempt > (next.retries[slot]?.attempts ?? 0)) next.retries[slot] = { attempts: attempt, time };
-    } else {
-      outcomes[slot] = outcome;
-      delete next.retries[slot];
-    }
+  for (const [index, slot] of report.slots.entries()) {
+    const outcome = report.outcomes[index] ?? Outcome.RETRYING;
+    if (outcomes[slot] !== Outcome.UNSPECIFIED || outcome === Outcome.RETRYING) continue;
+    outcomes[slot] = outcome;
+    delete next.retries[slot];
+  }
+  for (const { slot, attempts, retryTime } of report.retries) {
+    if (outcomes[slot] !== Outcome.UNSPECIFIED || attempts <= (next.retries[slot]?.attempts ?? 0)) continue;
+    next.retries[slot] = { attempts, time: retryTime ? timestampMs(retryTime) : 0 };
   }
   next.totals = totalsOf(outcomes);
   if (!outcomes.includes(Outcome.UNSPECIFIED)) return { ...next, state: "done", hold: undefined };
@@ -188,7 +188,8 @@ export function nextRound(
 
 /** The slots without a final outcome that may be sent at a time. */
 export function openSlots({ outcomes, retries }: Batch, time: number): number[] {
-  return [...outcomes.value()].flatMap((outcome, slot) =>
-    outcome === Outcome.UNSPECIFIED && (retries[slot]?.time ?? 0) <= time ? slot : [],
+  const bytes = outcomes.value();
+  return Array.from(bytes.keys()).filter(
+    (slot) => bytes[slot] === Outcome.UNSPECIFIED && (retries[slot]?.time ?? 0) <= time,
   );
 }

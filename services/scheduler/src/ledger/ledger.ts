@@ -1,19 +1,19 @@
 import { DAY_MS } from "@belfry/contracts";
 import type { Platform } from "@belfry/contracts/common/v1/platform";
-import type { DeliveryBatch } from "@belfry/contracts/delivery/v1/delivery";
+import type { RoundReport } from "@belfry/contracts/delivery/v1/delivery";
 import type { BatchRound } from "@belfry/contracts/dispatch/v1/dispatch";
 import {
-  type ListRecipientsResponse,
-  ListRecipientsResponseSchema,
   type Recipient,
+  type RecipientPage,
+  RecipientPageSchema,
 } from "@belfry/contracts/segmentation/v1/segmentation";
-import { type Clock, isDuplicateKey } from "@belfry/runtime";
+import { type Clock, gather, gatheredInsert, gatheredUpdate, type Update } from "@belfry/runtime";
 import { fromBinary, toBinary } from "@bufbuild/protobuf";
 import { Binary, type Collection, type Db, type UpdateFilter } from "mongodb";
 import { applyReport, type Batch, idOf, LEASE_MS, NO_TOTALS, type Totals, wait } from "./batch.ts";
 
 interface BatchDocument extends Batch {
-  /** `belfry.segmentation.v1.ListRecipientsResponse`. Removed, with its addresses, when the batch is done. */
+  /** `belfry.segmentation.v1.RecipientPage`. Removed, with its addresses, when the batch is done. */
   page?: Binary;
   purgeTime?: Date;
 }
@@ -38,10 +38,25 @@ const QUICKLY = { writeConcern: { w: 1 } };
 
 /** Every batch of every message, and what has become of each delivery. This, not the bus, is the truth. */
 export class Ledger {
+  readonly #insert: (batch: BatchDocument) => Promise<boolean>;
+  readonly #update: Update<BatchDocument>;
+  readonly #updateQuickly: Update<BatchDocument>;
+  readonly #get = gather(async (ids: string[]): Promise<(Batch | undefined)[]> => {
+    const found = await this.batches
+      .find({ _id: { $in: ids } }, { ...WITHOUT_PAGE, batchSize: ids.length + 1 })
+      .toArray();
+    const byId = new Map(found.map((batch) => [batch._id, batch]));
+    return ids.map((id) => byId.get(id));
+  });
+
   private constructor(
     private readonly batches: Collection<BatchDocument>,
     private readonly clock: Clock,
-  ) {}
+  ) {
+    this.#insert = gatheredInsert(batches);
+    this.#update = gatheredUpdate(batches);
+    this.#updateQuickly = gatheredUpdate(batches, QUICKLY);
+  }
 
   static async open(db: Db, clock: Clock): Promise<Ledger> {
     const batches = db.collection<BatchDocument>("batches");
@@ -74,42 +89,34 @@ export class Ledger {
   }
 
   /** Enters a batch with its recipients. False if another scheduler was first. */
-  async add(batch: Batch, page: ListRecipientsResponse): Promise<boolean> {
+  add(batch: Batch, page: RecipientPage): Promise<boolean> {
     const rest =
       batch.state === "done"
         ? { purgeTime: purgeTimeOf(batch) }
-        : { page: new Binary(toBinary(ListRecipientsResponseSchema, page)) };
-    try {
-      await this.batches.insertOne({ ...batch, ...rest });
-      return true;
-    } catch (error) {
-      if (isDuplicateKey(error)) return false;
-      throw error;
-    }
+        : { page: new Binary(toBinary(RecipientPageSchema, page)) };
+    return this.#insert({ ...batch, ...rest });
   }
 
   /** A batch's recipients by slot, as they were when it was cut. Undefined once it is done. */
   async recipients({ _id }: Batch): Promise<Recipient[] | undefined> {
     const batch = await this.batches.findOne({ _id }, { projection: { page: 1 } });
-    return batch?.page && fromBinary(ListRecipientsResponseSchema, batch.page.value()).recipients;
+    return batch?.page && fromBinary(RecipientPageSchema, batch.page.value()).recipients;
   }
 
   /** Stores a batch's next round, or a new due time for this one. False if it has changed since it was read. */
-  async requeue({ _id, revision, state }: Batch, next: Batch): Promise<boolean> {
+  requeue({ _id, revision, state }: Batch, next: Batch): Promise<boolean> {
     const { dueTime, round, roundTime, newSlots, retries, retryTime, partsSeen } = next;
     const $set = { state: next.state, dueTime, round, roundTime, newSlots, retries, retryTime, partsSeen };
     const update: UpdateFilter<BatchDocument> = { $set, $inc: { revision: 1 } };
     if (state === "waiting") update.$unset = { partCount: "", hold: "" };
-    return (await this.batches.updateOne({ _id, revision, state }, update)).matchedCount === 1;
+    return this.#update({ _id, revision, state }, update);
   }
 
-  async claim(id: BatchRound): Promise<boolean> {
-    const { matchedCount } = await this.batches.updateOne(
+  claim(id: BatchRound): Promise<boolean> {
+    return this.#updateQuickly(
       { _id: idOf(id), round: id.round, state: "queued" },
       { $set: { state: "sending", dueTime: this.#leaseEnd() } },
-      QUICKLY,
     );
-    return matchedCount === 1;
   }
 
   /** Extends leases, and returns those that are no longer held. */
@@ -127,20 +134,19 @@ export class Ledger {
     return ids.filter((id) => !isHeld(id));
   }
 
-  /** Records a report. Returns whether the batch has thereby left its message's window. */
-  async settle(report: DeliveryBatch): Promise<boolean> {
+  /** Records a report, and gives its batch as it is then. */
+  async settle(report: RoundReport): Promise<Batch | undefined> {
     for (;;) {
-      const batch = await this.batches.findOne({ _id: idOf(report) }, WITHOUT_PAGE);
-      if (batch === null) return false;
-      if (batch.state === "done") return true;
+      const batch = await this.#get(idOf(report));
+      if (batch === undefined || batch.state === "done") return batch;
       const next = applyReport(batch, report, this.clock.now());
       if (!(await this.#save(batch, next))) continue;
       if (next.state === "waiting" && next.hold) await this.#holdSiblings(next, next.hold);
-      return next.state === "waiting" || next.state === "done";
+      return next;
     }
   }
 
-  async #save({ _id, revision, state }: Batch, next: Batch): Promise<boolean> {
+  #save({ _id, revision, state }: Batch, next: Batch): Promise<boolean> {
     const { outcomes, retries, totals, retryTime, partsSeen, partCount, hold } = next;
     const $set = {
       revision: revision + 1,
@@ -157,7 +163,7 @@ export class Ledger {
       next.state === "done"
         ? { $set: { ...$set, state: "done", purgeTime: purgeTimeOf(next) }, $unset: { page: "", hold: "" } }
         : { $set: next.state === "waiting" ? { ...$set, state: next.state, dueTime: next.dueTime } : $set };
-    return (await this.batches.updateOne({ _id, revision, state }, update)).matchedCount === 1;
+    return this.#update({ _id, revision, state }, update);
   }
 
   /** The message's other batches for a paused channel would only be handed straight back. */

@@ -9,16 +9,19 @@ export function ledgerHandlers(
   messages: Messages,
 ): Handlers<typeof LedgerService> {
   return {
-    async claimBatch({ id, paceMs }) {
-      if (id === undefined) return { granted: false };
-      const [granted, halts] = await Promise.all([
-        ledger.claim(id),
-        messages.halts([id.messageCode], clock.now()),
-      ]);
-      const halt = halts[id.messageCode] ?? Halt.UNSPECIFIED;
-      if (!granted || halt || !(paceMs > 0)) return { granted, halt };
-      const start = await messages.takeTurn(id.messageCode, paceMs, clock.now());
-      return { granted, waitMs: start - clock.now() };
+    async claimBatches({ claims }) {
+      const halting = messages.halts(
+        claims.map(({ id }) => id?.messageCode ?? ""),
+        clock.now(),
+      );
+      const grants = claims.map(async ({ id, paceMs }) => {
+        const [granted, halts] = await Promise.all([id && ledger.claim(id), halting]);
+        const halt = halts[id?.messageCode ?? ""] ?? Halt.UNSPECIFIED;
+        if (!id || !granted || halt || !(paceMs > 0)) return { granted, halt };
+        const start = await messages.takeTurn(id.messageCode, paceMs, clock.now());
+        return { granted, waitMs: start - clock.now() };
+      });
+      return { grants: await Promise.all(grants) };
     },
 
     async renewLeases({ ids }) {

@@ -1,0 +1,55 @@
+export interface GatherOptions<Item> {
+  /** How many runs may be under way. Calls wait for one to end, and gather meanwhile. */
+  atOnce?: number;
+  /** A run takes items up to this weight, and always one. */
+  limit?: number;
+  weigh?: (item: Item) => number;
+}
+
+interface Waiting<Item, Result> {
+  item: Item;
+  resolve(result: Result | Promise<Result>): void;
+  reject(error: unknown): void;
+}
+
+/**
+ * Makes a function whose concurrent calls share one run. A lone call waits only for the event loop's next turn,
+ * so this costs nothing when idle and saves most under load. `run` gives a result for each item, in their order.
+ */
+export function gather<Item, Result = void>(
+  run: (items: Item[]) => Promise<(Result | Promise<Result>)[]>,
+  { atOnce = 2, limit = 500, weigh = () => 1 }: GatherOptions<Item> = {},
+): (item: Item) => Promise<Result> {
+  const queue: Waiting<Item, Result>[] = [];
+  let running = 0;
+
+  function take(): Waiting<Item, Result>[] {
+    let weight = 0;
+    const over = queue.findIndex(({ item }) => {
+      weight += weigh(item);
+      return weight > limit;
+    });
+    return queue.splice(0, over < 0 ? queue.length : Math.max(over, 1));
+  }
+
+  async function start(calls: Waiting<Item, Result>[]): Promise<void> {
+    running++;
+    try {
+      const results = await run(calls.map(({ item }) => item));
+      for (const [index, { resolve }] of calls.entries()) resolve(results[index] as Result);
+    } catch (error) {
+      for (const { reject } of calls) reject(error);
+    }
+    running--;
+    if (queue.length > 0) setImmediate(drain);
+  }
+
+  function drain(): void {
+    while (queue.length > 0 && running < atOnce) void start(take());
+  }
+
+  return (item) =>
+    new Promise((resolve, reject) => {
+      if (queue.push({ item, resolve, reject }) === 1) setImmediate(drain);
+    });
+}

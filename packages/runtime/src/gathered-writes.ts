@@ -1,0 +1,70 @@
+// Single-document writes that share round trips with concurrent ones, and still each learn what came of them.
+import {
+  type AnyBulkWriteOperation,
+  type BulkWriteOptions,
+  type BulkWriteResult,
+  type Collection,
+  type Document,
+  type Filter,
+  MongoBulkWriteError,
+  ObjectId,
+  type OptionalId,
+  type UpdateFilter,
+} from "mongodb";
+import { gather } from "./gather.ts";
+import { DUPLICATE_KEY } from "./mongo.ts";
+
+/** Writes in any order. A duplicate key is among the result's write errors; any other fault is thrown. */
+export function writeAll<Stored extends Document>(
+  collection: Collection<Stored>,
+  operations: AnyBulkWriteOperation<Stored>[],
+): Promise<BulkWriteResult> {
+  return collection.bulkWrite(operations, { ordered: false }).catch((error) => {
+    if (!(error instanceof MongoBulkWriteError) || error.result.getWriteConcernError()) throw error;
+    const faults = [error.writeErrors].flat();
+    if (error.code !== DUPLICATE_KEY || faults.some(({ code }) => code !== DUPLICATE_KEY)) throw error;
+    return error.result;
+  });
+}
+
+/** The function gives false if a unique key was taken. */
+export function gatheredInsert<Stored extends Document>(
+  collection: Collection<Stored>,
+): (document: OptionalId<Stored>) => Promise<boolean> {
+  return gather(async (documents: OptionalId<Stored>[]) => {
+    const result = await writeAll(
+      collection,
+      documents.map((document) => ({ insertOne: { document } })),
+    );
+    const refused = new Set(result.getWriteErrors().map(({ index }) => index));
+    return documents.map((_, index) => !refused.has(index));
+  });
+}
+
+export type Update<Stored> = (
+  filter: Filter<Stored> & { _id: string },
+  update: UpdateFilter<Stored>,
+) => Promise<boolean>;
+
+/**
+ * The function gives true only if its filter matched. A bulk write says how many did but not which, so each update
+ * leaves a mark. If the next write replaces that before it is read, an update that was made is reported as false.
+ */
+export function gatheredUpdate<Stored extends { _id: string }>(
+  typed: Collection<Stored>,
+  options?: BulkWriteOptions,
+): Update<Stored> {
+  const collection = typed as unknown as Collection<{ _id: string; mark: ObjectId }>;
+  const write = gather(async (updates: { filter: Document; update: Document; mark: ObjectId }[]) => {
+    const operations = updates.map(({ filter, update, mark }) => ({
+      updateOne: { filter, update: { ...update, $set: { ...update.$set, mark } }, hint: "_id_" },
+    }));
+    const { matchedCount } = await collection.bulkWrite(operations, { ...options, ordered: false });
+    if (matchedCount === 0 || matchedCount === updates.length) return updates.map(() => matchedCount > 0);
+    const ids = updates.map(({ filter }) => filter._id);
+    const stored = await collection.find({ _id: { $in: ids } }, { projection: { mark: 1 } }).toArray();
+    const marks = new Set(stored.map(({ mark }) => String(mark)));
+    return updates.map(({ mark }) => marks.has(String(mark)));
+  });
+  return (filter, update) => write({ filter, update, mark: new ObjectId() });
+}

@@ -1,0 +1,69 @@
+import { BelfryError, Code, messageOf } from "@belfry/contracts";
+import {
+  type AudienceService,
+  type PageQuery,
+  PageQuerySchema,
+  type RecipientPage,
+  RecipientPageSchema,
+  SelectionSchema,
+} from "@belfry/contracts/segmentation/v1/segmentation";
+import { type Client, gather, type Host } from "@belfry/runtime";
+import { create, fromBinary } from "@bufbuild/protobuf";
+import { timestampFromDate } from "@bufbuild/protobuf/wkt";
+import type { MessageDocument, Messages } from "./messages.ts";
+
+/** A page of a sparse segment can mean a scan of millions of devices. */
+const PAGE_TIMEOUT_MS = 240_000;
+const MAX_QUERY_BYTES = 64 * 1024;
+
+const UNANSWERED = new BelfryError(Code.Unavailable, "segmentation left a page out");
+
+export type ReadPage = (
+  message: MessageDocument,
+  pageToken: string,
+  pageSize: number,
+) => Promise<RecipientPage>;
+
+/** Reads messages' audiences. Pages that are wanted together share a call, but none waits for another. */
+export function pageReader(
+  host: Host,
+  audiences: Client<typeof AudienceService>,
+  messages: Messages,
+): ReadPage {
+  async function readAll(wanted: { query: PageQuery }[]): Promise<Promise<RecipientPage>[]> {
+    const answers: ((page: RecipientPage) => void)[] = [];
+    async function listen(): Promise<never> {
+      const request = { queries: wanted.map(({ query }) => query) };
+      const options = { timeoutMs: PAGE_TIMEOUT_MS, signal: host.stopping };
+      for await (const { index, page } of audiences.listRecipients(request, options)) {
+        if (page !== undefined) answers[index]?.(page);
+      }
+      throw UNANSWERED;
+    }
+    const ended = listen();
+    return wanted.map(() =>
+      Promise.race([new Promise<RecipientPage>((resolve) => answers.push(resolve)), ended]),
+    );
+  }
+  const read = gather<{ query: PageQuery; size: number }, RecipientPage>(readAll, {
+    limit: MAX_QUERY_BYTES,
+    weigh: ({ size }) => size,
+  });
+
+  return async ({ _id, selection, startTime, expireTime }, pageToken, pageSize) => {
+    const query = create(PageQuerySchema, {
+      selection: fromBinary(SelectionSchema, selection.value()),
+      referenceTime: timestampFromDate(startTime),
+      pageSize,
+      pageToken,
+    });
+    try {
+      return await read({ query, size: selection.length() });
+    } catch (error) {
+      if (host.stopping.aborted || host.clock.now() < Number(expireTime)) throw error;
+      // Nothing more could be sent anyway, and a fault that lasts must not keep the message open for ever.
+      await messages.recordProblem(_id, `the audience could not be read: ${messageOf(error)}`);
+      return create(RecipientPageSchema);
+    }
+  };
+}
