@@ -68,7 +68,7 @@ export const registry: Service = defineService(
     const authenticate = createAuthenticator(host, config.serviceToken, (token) => keys.find(token));
     const users = new Users(db, tags, devices);
     const registrar = new Registrar(clock, devices, users);
-    const parts = { clock, applications, tags, devices, registrar, extraHosts: config.extraHosts };
+    const parts = { clock, applications, tags, devices, users, registrar, extraHosts: config.extraHosts };
     await serveGrpc(host, config.grpcPort, [
       ...implement(ApplicationService, authenticate, applicationHandlers(applications, config.extraHosts)),
       ...implement(KeyService, authenticate, keyHandlers(keys, applications)),

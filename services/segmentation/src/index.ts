@@ -26,7 +26,7 @@ export const segmentation: Service = defineService(
   { grpcPort, mongodbUrl, registryAddress, serviceToken },
   async (config, host) => {
     const db = await openMongo(host, config.mongodbUrl);
-    const segments = await Segments.open(db);
+    const segments = await Segments.open(db, host.clock);
     const registry = {
       applications: connectService(host, ApplicationService, config.registryAddress, config.serviceToken),
       groups: connectService(host, GroupService, config.registryAddress, config.serviceToken),

@@ -1,61 +1,160 @@
-import { findEnum, invalid, isJsonObject } from "@belfry/contracts";
+import { BelfryError, Code } from "@belfry/contracts";
 import { PlatformSchema } from "@belfry/contracts/common/v1/platform";
-import {
-  type SkippedTag,
-  type TagChange,
-  TagChangeSchema,
-  TagOperationSchema,
-} from "@belfry/contracts/registry/v1/tag";
-import { create, fromJson, type JsonValue } from "@bufbuild/protobuf";
-import { ValueSchema } from "@bufbuild/protobuf/wkt";
+import { IdentifierKind, type RegisterDeviceRequestSchema } from "@belfry/contracts/registry/v1/device";
+import type { SkippedTag, TagChange } from "@belfry/contracts/registry/v1/tag";
+import type { CallOptions } from "@belfry/runtime";
+import type { JsonObject, JsonValue, MessageInitShape } from "@bufbuild/protobuf";
 import type { Backends } from "../backends.ts";
+import { type Fields, missing } from "./fields.ts";
+import { tagChange, tagJson } from "./tag-values.ts";
 import type { V1Method } from "./v1.ts";
+
+type Registration = Omit<MessageInitShape<typeof RegisterDeviceRequestSchema>, `$${string}`>;
+
+/** Fields that set a built-in tag. */
+const TAG_FIELDS = {
+  app_version: "Application Version",
+  os_version: "OS Version",
+  device_model: "Device Model",
+};
 
 /** The methods that devices call. SDKs add fields of their own, which are ignored. */
 export function deviceMethods({ devices }: Backends): Record<string, V1Method> {
+  async function register(
+    fields: Fields,
+    call: CallOptions,
+    registration: Registration,
+  ): Promise<JsonObject> {
+    const request = { ...deviceOf(fields), defaultPlatform: fields.enum("device_type", PlatformSchema) };
+    return skippedTags(await devices.registerDevice({ ...request, ...registration }, call));
+  }
+
   return {
     async registerDevice(fields, call) {
-      const request = {
-        application: fields.text("application"),
-        hwid: fields.text("hwid"),
+      const { hwid, userId } = subjectOf(fields);
+      const opening = openingOf(fields);
+      const skipped = await register(fields, call, {
+        ...opening,
         platform: fields.requiredEnum("device_type", PlatformSchema),
         address: fields.text("push_token"),
         addressExpireTime: fields.time("expiration_time"),
-        language: fields.text("language"),
-        timeZone: fields.text("timezone"),
-        userId: fields.text("userId") || undefined,
-        opened: true,
-        tags: fields.entries("tags")?.map(tagChange),
-      };
-      return reportSkipped(await devices.registerDevice(request, call));
+        // An SDK that knows of no user sends the hwid, which must not undo a server's registerUser.
+        userId: userId === "" || userId === hwid ? undefined : userId,
+        // Apple gives every device that may not be tracked the same identifier, of zeros.
+        identifiers: fields.has("idfa")
+          ? [{ kind: IdentifierKind.IDFA, value: fields.text("idfa").replace(/^[0-]+$/, "") }]
+          : [],
+        tags: [...opening.tags, ...(fields.entries("tags") ?? []).map(tagChange)],
+      });
+      const unused = notStored(fields, ["email", "public_key", "auth_token", "fcm_token", "fcm_push_set"]);
+      return orNull({ ...skipped, ...unused });
+    },
+
+    applicationOpen: async (fields, call) => orNull(await register(fields, call, openingOf(fields))),
+
+    async registerUser(fields, call) {
+      const { hwid, userId } = subjectOf(fields);
+      const timeZone = fields.text("tz_offset") || fields.text("ts_offset");
+      await register(fields, call, { userId: userId || hwid, timeZone });
+      return null;
+    },
+
+    async setBadge(fields, call) {
+      const badge = fields.wholeNumber("badge") ?? fields.wholeNumber("badges") ?? missing("badge");
+      await register(fields, call, { badge });
+      return null;
+    },
+
+    /** Belfry keeps no zones. The location is stored, for audiences that select by it. */
+    async getNearestZone(fields, call) {
+      const latitude = fields.number("lat") ?? missing("lat");
+      const longitude = fields.number("lng") ?? missing("lng");
+      await register(fields, call, { location: { latitude, longitude } });
+      return { geozones: [] };
+    },
+
+    async unregisterDevice(fields, call) {
+      await devices.unregisterDevice(deviceOf(fields), call);
+      return null;
+    },
+
+    async deleteDevice(fields, call) {
+      await devices.deleteDevice(deviceOf(fields), call);
+      return null;
+    },
+
+    async checkDevice(fields, call) {
+      const { exists, hasAddress } = await devices.checkDevice(deviceOf(fields), call);
+      return { exist: exists, push_token_exist: hasAddress };
     },
 
     async setTags(fields, call) {
-      const tags = fields.entries("tags")?.map(tagChange);
-      if (tags === undefined) throw invalid("tags is required");
-      const request = { application: fields.text("application"), hwid: fields.text("hwid"), tags };
-      return reportSkipped(await devices.setTags(request, call));
+      const tags = (fields.entries("tags") ?? missing("tags")).map(tagChange);
+      return orNull(skippedTags(await devices.setTags({ ...subjectOf(fields), tags }, call)));
     },
+
+    async getTags(fields, call) {
+      const { tags } = await devices.getTags(subjectOf(fields), call);
+      return { result: Object.fromEntries(tags.map((tag) => [tag.name, tagJson(tag)])) };
+    },
+
+    async postEvent(fields, call) {
+      const event = { name: fields.text("event"), eventTime: fields.time("timestampUTC") };
+      await devices.postEvent({ ...subjectOf(fields), ...event }, call);
+      return notStored(fields, ["attributes"]);
+    },
+
+    /** What older SDKs call in place of postEvent. */
+    async applicationEvent(fields, call) {
+      await devices.postEvent({ ...subjectOf(fields), name: fields.text("goal") || missing("goal") }, call);
+      return orNull(notStored(fields, ["count"]));
+    },
+
+    // Belfry has neither, and SDKs ask at every start.
+    getInApps: async () => ({ inApps: [] }),
+    getPopupForms: async () => ({ popup_forms: [] }),
+
+    setPurchase: notServed("Belfry stores no purchases; use postEvent, and setTags for the amount"),
+    multiRegisterDevice: notServed(
+      "Belfry does not serve multiRegisterDevice; use registerDevice for each device",
+    ),
   };
 }
 
-/** A value, or `{"operation": "increment", "value": 1}`. Any other object is for the registry to skip. */
-function tagChange([name, json]: [string, JsonValue]): TagChange {
-  const operation = isJsonObject(json) ? findEnum(TagOperationSchema, String(json.operation)) : undefined;
-  const value = operation && isJsonObject(json) ? (json.value ?? null) : json;
-  return create(TagChangeSchema, { name, operation, value: fromJson(ValueSchema, shallow(value, 2)) });
+function deviceOf(fields: Fields): { application: string; hwid: string } {
+  return { application: fields.text("application"), hwid: fields.text("hwid") };
 }
 
-/** No tag holds anything nested, so cutting it off changes nothing but spares protobuf's depth limit. */
-function shallow(json: JsonValue, depth: number): JsonValue {
-  if (json === null || typeof json !== "object") return json;
-  if (Array.isArray(json)) return depth === 0 ? [] : json.map((item) => shallow(item, depth - 1));
-  const entries = depth === 0 ? [] : Object.entries(json);
-  return Object.fromEntries(entries.map(([key, item]) => [key, shallow(item, depth - 1)]));
+export function subjectOf(fields: Fields): { application: string; hwid: string; userId: string } {
+  return { ...deviceOf(fields), userId: fields.text("userId") };
 }
 
-function reportSkipped({ skipped }: { skipped: SkippedTag[] }): JsonValue {
-  return skipped.length === 0
-    ? null
-    : { skipped: skipped.map(({ name, reason }) => ({ tag: name, reason })) };
+/** What a device says of itself when the app starts. */
+function openingOf(fields: Fields): Registration & { tags: TagChange[] } {
+  return {
+    opened: true,
+    language: fields.text("language"),
+    timeZone: fields.text("timezone"),
+    tags: Object.entries(TAG_FIELDS).flatMap(([field, name]) =>
+      fields.has(field) ? tagChange([name, fields.text(field)]) : [],
+    ),
+  };
+}
+
+function skippedTags({ skipped }: { skipped: SkippedTag[] }): JsonObject {
+  return skipped.length === 0 ? {} : { skipped: skipped.map(({ name, reason }) => ({ tag: name, reason })) };
+}
+
+/** Warns of those among some fields that hold data. */
+function notStored(fields: Fields, names: string[]): JsonObject {
+  const warnings = names.filter((name) => fields.has(name)).map((name) => `Belfry does not store ${name}`);
+  return warnings.length === 0 ? {} : { warnings };
+}
+
+function orNull(response: JsonObject): JsonValue {
+  return Object.keys(response).length === 0 ? null : response;
+}
+
+function notServed(message: string): V1Method {
+  return () => Promise.reject(new BelfryError(Code.Unimplemented, message));
 }

@@ -14,11 +14,17 @@ import type { Backends } from "../backends.ts";
 import { acceptAnyBody, jsonBody } from "../json-body.ts";
 import { Fields } from "./fields.ts";
 import { deviceMethods } from "./v1-devices.ts";
+import { filterMethods } from "./v1-filters.ts";
+import { tagMethods } from "./v1-tags.ts";
 
 /** Gives the `response` of a method's reply. */
 export type V1Method = (fields: Fields, call: CallOptions) => Promise<JsonValue>;
 
-const METHODS: ((backends: Backends) => Record<string, V1Method>)[] = [deviceMethods];
+const METHODS: ((backends: Backends) => Record<string, V1Method>)[] = [
+  deviceMethods,
+  tagMethods,
+  filterMethods,
+];
 
 /** Any refusal of a well-formed request is HTTP 200 with this code, which is what Pushwoosh's clients expect. */
 const REFUSED = 210;

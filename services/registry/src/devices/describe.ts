@@ -1,5 +1,6 @@
 import { timestampOf } from "@belfry/contracts";
 import { IdentifierKind, type Installation, InstallationSchema } from "@belfry/contracts/registry/v1/device";
+import { type Tag, type TagValue, TagValueSchema } from "@belfry/contracts/registry/v1/tag";
 import {
   bagOf,
   type DeviceDocument,
@@ -8,6 +9,7 @@ import {
   getTag,
   type InstallationDocument,
   identifiersOf,
+  type TagBag,
   userIdOf,
 } from "@belfry/devices";
 import { create, fromJson } from "@bufbuild/protobuf";
@@ -47,9 +49,18 @@ export function describeInstallation(
       expireTime: timestampOf(address.expireTime),
       dropTime: timestampOf(dropTimeOf(address)),
     },
-    tags: [...tags.values()].flatMap((tag) => {
-      const value = getTag(bagOf(tag, device, installation), tag);
-      return value === undefined ? [] : { name: tag.name, value: fromJson(ValueSchema, value) };
-    }),
+    tags: describeTags(tags, (tag) => [bagOf(tag, device, installation)]),
+  });
+}
+
+/** The tags that are set, each with its value in the first of its bags that has one. */
+export function describeTags(tags: TagIndex, bagsOf: (tag: Tag) => TagBag[]): TagValue[] {
+  return [...tags.values()].flatMap((tag) => {
+    const bag = bagsOf(tag).find((each) => tag.id in each.tags);
+    const value = bag && getTag(bag, tag);
+    const { name, type } = tag;
+    return value === undefined
+      ? []
+      : create(TagValueSchema, { name, type, value: fromJson(ValueSchema, value) });
   });
 }

@@ -34,6 +34,8 @@ export interface Registration {
   application: string;
   hwid: string;
   platform: Platform;
+  /** For a device that has no platform yet. */
+  defaultPlatform?: Platform;
   address: string;
   /** As the device gave it. */
   addressExpireTime?: Date;
@@ -56,7 +58,7 @@ export function checkRegistration(
 ): Registration {
   const hwid = checkHwid(request.hwid);
   const address = checkLength("the address", request.address, MAX_ADDRESS_LENGTH);
-  const { platform, userId, badge } = request;
+  const { platform, defaultPlatform, userId, badge } = request;
   if (platform || address) checkEnum("platform", PlatformSchema, platform);
   if (address !== "") channelFor(platform)?.checkAddress(address, extraHosts);
   const addressExpireTime = dateOf(request.addressExpireTime);
@@ -79,6 +81,7 @@ export function checkRegistration(
     application,
     hwid,
     platform,
+    defaultPlatform: defaultPlatform && checkEnum("default_platform", PlatformSchema, defaultPlatform),
     address,
     addressExpireTime,
     language: checkLength("language", request.language, MAX_LANGUAGE_LENGTH).trim(),
@@ -110,6 +113,7 @@ export function register(
 ): InstallationDocument {
   const { application, platform, address, language, timeZone, location, badge, restores } = registration;
   setPlatform(device, application, platform);
+  if (!device.platform && registration.defaultPlatform) device.platform = registration.defaultPlatform;
   const installation = ensureInstallation(device, application, restores ? undefined : now);
 
   if (address !== "" && !(restores && installation.address?.value === address)) {

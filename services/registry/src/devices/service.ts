@@ -1,15 +1,4 @@
-import {
-  BelfryError,
-  Code,
-  checkApplicationCode,
-  checkCount,
-  checkEnum,
-  checkRequired,
-  dateOf,
-  invalid,
-  isRefusal,
-  notFound,
-} from "@belfry/contracts";
+import { checkCount, checkEnum, checkRequired, dateOf, invalid, notFound } from "@belfry/contracts";
 import { Role } from "@belfry/contracts/auth/v1/access";
 import {
   type DeviceService,
@@ -21,22 +10,32 @@ import {
   IdentifierKindSchema,
   type Installation,
 } from "@belfry/contracts/registry/v1/device";
-import { answerEvent, feedbackEvent, installationOf, MAX_EVENT_NAME_LENGTH } from "@belfry/devices";
-import { Caller, type Clock, type Handlers } from "@belfry/runtime";
+import {
+  answerEvent,
+  BUILT_IN,
+  bagOf,
+  feedbackEvent,
+  installationOf,
+  MAX_EVENT_NAME_LENGTH,
+} from "@belfry/devices";
+import type { Caller, Clock, Handlers } from "@belfry/runtime";
+import { admitTo } from "../applications/admit.ts";
 import type { Applications } from "../applications/store.ts";
 import { prepareChanges } from "../tags/changes.ts";
 import type { Tags } from "../tags/store.ts";
-import { describeInstallation } from "./describe.ts";
+import { describeInstallation, describeTags } from "./describe.ts";
 import { checkHwid, MAX_ID_LENGTH } from "./installation.ts";
 import type { Registrar, Subject } from "./registrar.ts";
 import { checkRegistration } from "./registration.ts";
 import type { Devices } from "./store.ts";
+import type { Users } from "./users.ts";
 
 export interface DeviceParts {
   clock: Clock;
   applications: Applications;
   tags: Tags;
   devices: Devices;
+  users: Users;
   registrar: Registrar;
   extraHosts: readonly string[];
 }
@@ -44,20 +43,10 @@ export interface DeviceParts {
 const MAX_CHOICES = 100;
 
 export function deviceHandlers(parts: DeviceParts): Handlers<typeof DeviceService> {
-  const { clock, applications, tags, devices, registrar, extraHosts } = parts;
+  const { clock, applications, tags, devices, users, registrar, extraHosts } = parts;
 
-  /** Returns the application's code. A caller without a key does not learn whether a closed one exists. */
-  async function admit(caller: Caller, application: string): Promise<string> {
-    if (caller !== Caller.anonymous) return (await applications.getRecent(caller.require(application)))._id;
-    const found = await applications.getRecent(checkApplicationCode(application)).catch((error) => {
-      if (!isRefusal(error)) throw error;
-    });
-    if (found?.openDeviceApi) return found._id;
-    throw new BelfryError(
-      Code.Unauthenticated,
-      "a device key is required, as no such application has an open device API",
-    );
-  }
+  const admit = (caller: Caller, application: string): Promise<string> =>
+    admitTo(applications, caller, application);
 
   async function subjectOf(
     caller: Caller,
@@ -93,6 +82,39 @@ export function deviceHandlers(parts: DeviceParts): Handlers<typeof DeviceServic
         quotaOf(caller, subject.application),
       );
       return { skipped: [...skipped, ...(await registrar.setTags(subject, changes))] };
+    },
+
+    async getTags(request, { caller }) {
+      const subject = await subjectOf(caller, request);
+      const { application } = subject;
+      const [found, user, index] = await Promise.all([
+        "hwid" in subject
+          ? devices.find(application, IdentifierKind.HWID, subject.hwid)
+          : devices.find(application, IdentifierKind.USER_ID, subject.userId),
+        "userId" in subject ? users.get(application, subject.userId) : null,
+        tags.recent(),
+      ]);
+      const latestFirst = found
+        .flatMap((device) => {
+          const installation = installationOf(device, application);
+          const lastOpen = String(installation?.tags[BUILT_IN.lastOpen.id] ?? "");
+          return installation ? { device, installation, lastOpen } : [];
+        })
+        .sort((a, b) => b.lastOpen.localeCompare(a.lastOpen));
+      return {
+        tags: describeTags(index, (tag) => [
+          ...(user ? [user] : []),
+          ...latestFirst.map(({ device, installation }) => bagOf(tag, device, installation)),
+        ]),
+      };
+    },
+
+    async checkDevice({ application, hwid }, { caller }) {
+      const code = await admit(caller, application);
+      const [device] = await devices.find(code, IdentifierKind.HWID, checkHwid(hwid));
+      const address = device && installationOf(device, code)?.address;
+      const hasExpired = Number(address?.expireTime) <= clock.now();
+      return { exists: device !== undefined, hasAddress: address !== undefined && !hasExpired };
     },
 
     async unregisterDevice({ application, hwid }, { caller }) {

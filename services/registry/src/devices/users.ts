@@ -52,6 +52,10 @@ export class Users {
     return userTagsOf.get(index)?.tags ?? [];
   }
 
+  get(application: string, userId: string): Promise<UserDocument | null> {
+    return this.collection.findOne({ _id: `${application}/${userId}` });
+  }
+
   /** Makes changes, and returns those that could not be made. */
   async change(application: string, userId: string, changes: Change[]): Promise<Skipped[]> {
     const _id = `${application}/${userId}`;
@@ -102,7 +106,7 @@ export class Users {
 
   /** Brings some of a user's installations up to date. */
   async copyTo(application: string, userId: string, hwids: string[]): Promise<void> {
-    const user = await this.collection.findOne({ _id: `${application}/${userId}` });
+    const user = await this.get(application, userId);
     if (user === null) return;
     const tags = [...(await this.tags.all()).values()].filter(({ scope }) => scope === TagScope.USER);
     function copy(installation: InstallationDocument | undefined, from: UserDocument): void {

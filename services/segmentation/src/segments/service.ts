@@ -1,6 +1,6 @@
 import type { SavedSegment } from "@belfry/audience";
 import { printExpression, segmentsUsedBy } from "@belfry/audience";
-import { BelfryError, Code, checkRequired, invalid, readPage, timestampOf } from "@belfry/contracts";
+import { BelfryError, Code, checkRequired, dateOf, invalid, readPage, timestampOf } from "@belfry/contracts";
 import { ExpressionSchema } from "@belfry/contracts/audience/v1/expression";
 import { type Segment, SegmentSchema, type SegmentService } from "@belfry/contracts/segmentation/v1/segment";
 import { type Audience, AudienceSchema } from "@belfry/contracts/segmentation/v1/segmentation";
@@ -49,10 +49,14 @@ export function segmentHandlers(
   }
 
   return {
-    async createSegment({ name, audience = create(AudienceSchema) }, { caller }) {
+    async createSegment({ name, audience = create(AudienceSchema), expireTime }, { caller }) {
       checkRequired("name", name, MAX_NAME_LENGTH);
       const application = reached(audience.application, caller);
-      return { segment: describe(await segments.create(name, application, await define(audience, caller))) };
+      const expiry = dateOf(expireTime);
+      if (expiry && !(Number(expiry) > clock.now())) throw invalid("the expiry is in the past");
+      return {
+        segment: describe(await segments.create(name, application, await define(audience, caller), expiry)),
+      };
     },
 
     async updateSegment({ reference, audience = create(AudienceSchema) }, { caller }) {
@@ -96,7 +100,8 @@ function checkMayChange(application: string, caller: Caller): void {
   }
 }
 
-function describe({ _id, number, name, application, expression, updateTime }: SegmentDocument): Segment {
+function describe(segment: SegmentDocument): Segment {
+  const { _id, number, name, application, expression, updateTime, expireTime } = segment;
   return create(SegmentSchema, {
     code: _id,
     number,
@@ -104,5 +109,6 @@ function describe({ _id, number, name, application, expression, updateTime }: Se
     application,
     expression,
     updateTime: timestampOf(updateTime),
+    expireTime: timestampOf(expireTime),
   });
 }

@@ -1,7 +1,7 @@
 import type { SavedSegment } from "@belfry/audience";
 import { BelfryError, Code, checkRequired, didYouMean, invalid, nameKey, quote } from "@belfry/contracts";
 import { ExpressionSchema } from "@belfry/contracts/audience/v1/expression";
-import { type Caller, isDuplicateKey, withNewCode } from "@belfry/runtime";
+import { type Caller, type Clock, isDuplicateKey, withNewCode } from "@belfry/runtime";
 import { fromBinary } from "@bufbuild/protobuf";
 import type { Binary, Collection, Db, Filter } from "mongodb";
 
@@ -10,10 +10,12 @@ export interface SegmentDocument extends Definition {
   _id: string;
   number: number;
   name: string;
-  /** The name as it is looked up. */
+  /** The name as it is looked up, until it has expired and another segment takes it. */
   key: string;
   /** "" if it belongs to none. */
   application: string;
+  /** From then on only its code finds it, which is how presets and other segments name it. */
+  expireTime?: Date;
 }
 
 export interface Definition {
@@ -43,18 +45,24 @@ export class Segments {
   private constructor(
     private readonly collection: Collection<SegmentDocument>,
     private readonly counters: Collection<{ _id: string; last: number }>,
+    private readonly clock: Clock,
   ) {}
 
-  static async open(db: Db): Promise<Segments> {
+  static async open(db: Db, clock: Clock): Promise<Segments> {
     const collection = db.collection<SegmentDocument>("segments");
     await collection.createIndexes([
       { name: "name", key: { key: 1, application: 1 }, unique: true },
       { name: "number", key: { number: 1 } },
     ]);
-    return new Segments(collection, db.collection("segment_numbers"));
+    return new Segments(collection, db.collection("segment_numbers"), clock);
   }
 
-  async create(name: string, application: string, definition: Definition): Promise<SegmentDocument> {
+  async create(
+    name: string,
+    application: string,
+    definition: Definition,
+    expireTime?: Date,
+  ): Promise<SegmentDocument> {
     // From a counter, so that the number of a deleted segment never comes to mean another.
     const counter = await this.counters.findOneAndUpdate(
       { _id: "last" },
@@ -62,8 +70,20 @@ export class Segments {
       { upsert: true, returnDocument: "after" },
     );
     const key = nameKey(name);
+    // No name's key starts with a space.
+    await this.collection.updateOne({ key, application, expireTime: { $lte: new Date(this.clock.now()) } }, [
+      { $set: { key: { $concat: [" ", "$_id"] } } },
+    ]);
     return withNewCode(async (_id) => {
-      const segment = { _id, number: counter?.last ?? 0, name: name.trim(), key, application, ...definition };
+      const segment = {
+        _id,
+        number: counter?.last ?? 0,
+        name: name.trim(),
+        key,
+        application,
+        expireTime,
+        ...definition,
+      };
       await this.collection.insertOne(segment).catch(async (error) => {
         if (!isDuplicateKey(error) || (await this.collection.countDocuments({ key, application })) === 0)
           throw error;
@@ -82,7 +102,7 @@ export class Segments {
   /** By code; else by name, the application's own before one of none; else by number. */
   async find(reference: string, application: string, caller: Caller): Promise<SegmentDocument> {
     const key = nameKey(checkRequired("the segment's code or name", reference, MAX_NAME_LENGTH));
-    const usable = usableBy(caller, application);
+    const usable = this.#current(caller, application);
     const byCode = await this.collection.findOne({ _id: key.toUpperCase(), ...usableBy(caller, "") });
     if (byCode !== null) return byCode;
 
@@ -111,7 +131,7 @@ export class Segments {
 
   list(application: string, caller: Caller, after: string, limit: number): Promise<SegmentDocument[]> {
     return this.collection
-      .find({ _id: { $gt: after }, ...usableBy(caller, application) }, { sort: { _id: 1 }, limit })
+      .find({ _id: { $gt: after }, ...this.#current(caller, application) }, { sort: { _id: 1 }, limit })
       .toArray();
   }
 
@@ -124,5 +144,9 @@ export class Segments {
     if (user !== null)
       throw new BelfryError(Code.FailedPrecondition, `${quote(name)} is used by the segment ${user._id}`);
     await this.collection.deleteOne({ _id });
+  }
+
+  #current(caller: Caller, application: string): Filter<SegmentDocument> {
+    return { ...usableBy(caller, application), expireTime: { $not: { $lte: new Date(this.clock.now()) } } };
   }
 }
