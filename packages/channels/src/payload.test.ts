@@ -178,3 +178,11 @@ test.each([
 ])("a value in the opaque text %s is escaped as that text needs", (text, filled) => {
   expect(send({ windows: { raw: { text } } }, { Name: 'a "b"' }).body).toBe(filled);
 });
+
+test("content whose logic turns on tags is not refused for what a device without them would get", () => {
+  const text = "{% if Plan %}Hi{% endif %}";
+  expect(check({ windows: { body: text }, open_action: link(text) }).warnings).toEqual([]);
+  expect(check({ windows: { xml: toastXml("<toast>").replace("Hi", text) } }).warnings).toEqual([
+    expect.stringMatching("fails for a device without tags.*needs a title"),
+  ]);
+});

@@ -3,7 +3,7 @@ import { BelfryError, Code } from "@belfry/contracts";
 /** Content that cannot be sent to one recipient. `reason` becomes the reason of that delivery's outcome. */
 export class ContentError extends BelfryError {
   constructor(
-    readonly reason: "missing_value" | "payload_too_large",
+    readonly reason: "missing_value" | "payload_too_large" | "template_too_costly",
     message: string,
   ) {
     super(Code.InvalidArgument, message);

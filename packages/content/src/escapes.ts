@@ -2,6 +2,8 @@
 export interface Escape {
   /** `isFirst` is set when nothing comes before the value. */
   apply(value: string, isFirst: boolean): string;
+  /** The Liquid filters that do the same. An output that ends in one is not escaped again. */
+  doneBy?: readonly string[];
 }
 
 export const inPlainText: Escape = { apply: (value) => value };
@@ -9,9 +11,10 @@ export const inPlainText: Escape = { apply: (value) => value };
 /** A value that begins a URI is that URI, or its base. Anywhere else it is one component. */
 export const inUri: Escape = {
   apply: (value, isFirst) => (isFirst ? value : encodeComponent(value)),
+  doneBy: ["url_encode"],
 };
 
-export const inJson: Escape = { apply: (value) => JSON.stringify(value).slice(1, -1) };
+export const inJson: Escape = { apply: (value) => JSON.stringify(value).slice(1, -1), doneBy: ["json"] };
 
 /** For a field that is opaque to Belfry, in which callers often write JSON or a URI. */
 export function escapeByLook(text: string): Escape {

@@ -1,3 +1,5 @@
+import { formatDate, readInstant } from "./dates.ts";
+
 type Modifier = (value: string) => string;
 
 const capitalize: Modifier = (value) => value.replace(/^./su, (first) => first.toUpperCase());
@@ -19,31 +21,24 @@ function fromCents(digits: string): string {
   return `${padded.slice(0, -2)}.${padded.slice(-2)}${fraction}`;
 }
 
-const WEEKDAYS = ["Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday"];
-
-/** Formats a date tag's value, or Unix seconds, in UTC. The letters are those of PHP's `date`. */
 function date(format: string): Modifier {
   return (value) => {
-    const time = new Date(
-      /^-?\d{1,11}$/.test(value) ? Number(value) * 1000 : /^\d{4}-.*Z$/.test(value) ? value : Number.NaN,
-    );
-    if (Number.isNaN(time.getTime())) return value;
-    const [Y = "", m, d, H, i] = time.toISOString().split(/[-T:]/);
-    const parts = {
-      Y,
-      y: Y.slice(-2),
-      m,
-      d,
-      H,
-      i,
-      M: time.toUTCString().slice(8, 11),
-      l: WEEKDAYS[time.getUTCDay()],
-    };
-    return format.replace(/[a-z]/gi, (letter) => parts[letter as keyof typeof parts] ?? letter);
+    const instant = readInstant(value);
+    return instant === undefined ? value : formatDate(instant, format);
   };
 }
 
-const DATE_FORMATS = ["M-d-y", "m-d-y", "M d y", "M d Y", "M d", "l", "H:i", "m-d-y H:i"];
+/** The names are formats of PHP's `date`. */
+const DATE_FORMATS = {
+  "M-d-y": "%b-%d-%y",
+  "m-d-y": "%m-%d-%y",
+  "M d y": "%b %d %y",
+  "M d Y": "%b %d %Y",
+  "M d": "%b %d",
+  l: "%A",
+  "H:i": "%H:%M",
+  "m-d-y H:i": "%m-%d-%y %H:%M",
+};
 
 /** By the names that Pushwoosh's clients use. An unknown name leaves the value alone, as it does there. */
 export const MODIFIERS: ReadonlyMap<string, Modifier> = new Map([
@@ -57,5 +52,5 @@ export const MODIFIERS: ReadonlyMap<string, Modifier> = new Map([
   ["jpy", amount("¥")],
   ["lira", amount("₤")],
   ["cent", amount("$", fromCents)],
-  ...DATE_FORMATS.map((format) => [format, date(format)] as const),
+  ...Object.entries(DATE_FORMATS).map(([name, format]) => [name, date(format)] as const),
 ]);

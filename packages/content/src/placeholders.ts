@@ -37,7 +37,8 @@ export function parsePlaceholders(source: string): Text {
   };
 }
 
-function textOf(value: JsonValue): string {
+/** A value as a placeholder shows it. */
+export function textOf(value: JsonValue): string {
   if (Array.isArray(value)) return value.map(textOf).join(", ");
   return typeof value === "string" ? value : JSON.stringify(value);
 }

@@ -1,5 +1,6 @@
 import { isMessage } from "@bufbuild/protobuf";
 import { type Escape, inPlainText } from "./escapes.ts";
+import { parseLiquid } from "./liquid/parse.ts";
 import { PLACEHOLDER, parsePlaceholders } from "./placeholders.ts";
 import type { Variable } from "./text.ts";
 import type { Values } from "./values.ts";
@@ -13,13 +14,15 @@ export interface Template<T> {
 /** Says how values are escaped in a text, given its path as a request spells it, such as `toast.buttons[0].content`. */
 export type Escapes = (path: string, text: string) => Escape;
 
+const LIQUID = /\{[{%]/;
+
 export function isTemplate(text: string): boolean {
-  return text.includes("{") && PLACEHOLDER.test(text);
+  return text.includes("{") && (LIQUID.test(text) || PLACEHOLDER.test(text));
 }
 
 /**
  * Parses every text of a protobuf message or of JSON, however deep. Undefined if none is a template.
- * Filling copies only the parts that change.
+ * A syntax error is refused with its place. Filling copies only the parts that change.
  */
 export function parseTemplate<T>(
   content: T,
@@ -27,7 +30,9 @@ export function parseTemplate<T>(
   path = "",
 ): Template<T> | undefined {
   if (typeof content === "string") {
-    return isTemplate(content) ? (parseText(content, escapes(path, content)) as Template<T>) : undefined;
+    return isTemplate(content)
+      ? (parseText(content, escapes(path, content), path) as Template<T>)
+      : undefined;
   }
   if (typeof content !== "object" || content === null || content instanceof Uint8Array) return undefined;
 
@@ -46,8 +51,10 @@ export function parseTemplate<T>(
   };
 }
 
-function parseText(source: string, escaping: Escape): Template<string> {
-  const { variables, write } = parsePlaceholders(source);
+function parseText(source: string, escaping: Escape, path: string): Template<string> {
+  const { variables, write } = LIQUID.test(source)
+    ? parseLiquid(source, escaping, path)
+    : parsePlaceholders(source);
   return {
     variables,
     fill(values) {

@@ -3,8 +3,11 @@ import type { Writer } from "./writer.ts";
 
 export interface Variable {
   name: string;
-  /** Without a value, a recipient is skipped if it is `required`. An `optional` one has a default. */
-  need: "required" | "optional";
+  /**
+   * A recipient without a `required` value is skipped. A missing `expected` one leaves a gap, and the text has its
+   * own answer for an `optional` one.
+   */
+  need: "required" | "expected" | "optional";
 }
 
 /** One parsed text, in either syntax. */

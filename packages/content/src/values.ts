@@ -13,6 +13,8 @@ export interface Values {
   /** Set when content is checked before any recipient is known. What is missing then becomes `SOME_VALUE`. */
   isDraft: boolean;
   budget: Budget;
+  /** In Unix milliseconds. */
+  now(): number;
 }
 
 /** Stands in a draft for what only a device's tags can tell. */
@@ -35,7 +37,7 @@ function byKey({ placeholders, bindings = {} }: Given): Map<string, JsonValue> {
 /** A message's own values, and no tags. */
 export function givenValues(given: Given): Values {
   const values = byKey(given);
-  return { get: (key) => values.get(key), isDraft: false, budget: new Budget() };
+  return { get: (key) => values.get(key), isDraft: false, budget: new Budget(), now: Date.now };
 }
 
 export function draftValues(given: Given): Values {
@@ -43,7 +45,10 @@ export function draftValues(given: Given): Values {
 }
 
 /** Makes the function that gives a recipient's values: the message's own, and else the device's tags. */
-export function recipientValues(content: MessageContent): (recipient: Recipient) => Values {
+export function recipientValues(
+  content: MessageContent,
+  now: () => number = Date.now,
+): (recipient: Recipient) => Values {
   const given = byKey(content);
   const places = new Map(content.valueNames.map((name, index) => [nameKey(name), index]));
   return ({ values, valuesTooLarge }) => ({
@@ -54,5 +59,6 @@ export function recipientValues(content: MessageContent): (recipient: Recipient)
     },
     isDraft: false,
     budget: new Budget(),
+    now,
   });
 }

@@ -1,6 +1,8 @@
 import type { Budget } from "./budget.ts";
 import type { Escape } from "./escapes.ts";
 
+const PIECE_WORK = 20;
+
 /** Takes the pieces of a text. What its author wrote is markup; a value never is. */
 export interface Writer {
   markup(text: string): void;
@@ -22,5 +24,33 @@ export class EscapingWriter implements Writer {
 
   value(text: string): void {
     this.markup(this.escaping.apply(text, this.text === ""));
+  }
+}
+
+/** Keeps pieces to be written later, so that each value is escaped once, for the place where it ends up. */
+export class Recording implements Writer {
+  readonly #pieces: { kind: keyof Writer; text: string }[] = [];
+  /** Without any escaping. */
+  text = "";
+
+  constructor(private readonly budget: Budget) {}
+
+  markup(text: string): void {
+    this.#add("markup", text);
+  }
+
+  value(text: string): void {
+    this.#add("value", text);
+  }
+
+  replay(writer: Writer): void {
+    this.budget.spend(this.#pieces.length * PIECE_WORK);
+    for (const { kind, text } of this.#pieces) writer[kind](text);
+  }
+
+  #add(kind: keyof Writer, text: string): void {
+    this.budget.write(text.length);
+    this.#pieces.push({ kind, text });
+    this.text += text;
   }
 }

@@ -1,5 +1,4 @@
 export * from "./built-in-tags.ts";
-export * from "./dates.ts";
 export * from "./decimal.ts";
 export * from "./document.ts";
 export * from "./events.ts";

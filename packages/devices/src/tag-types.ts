@@ -1,7 +1,7 @@
 import { checkCount, checkLength, fold, invalid, quote } from "@belfry/contracts";
 import { TagType } from "@belfry/contracts/registry/v1/tag";
+import { FIRST_INSTANT, LAST_INSTANT, parseDate } from "@belfry/time";
 import type { JsonValue } from "@bufbuild/protobuf";
-import { FIRST_INSTANT, LAST_INSTANT, parseDate } from "./dates.ts";
 import { formatDecimal, parseDecimal, toDecimal128 } from "./decimal.ts";
 import type { Comparable } from "./document.ts";
 

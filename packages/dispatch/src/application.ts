@@ -5,6 +5,7 @@ import { Cache, type Client, type Host } from "@belfry/runtime";
 import { durationMs, timestampFromMs, timestampMs } from "@bufbuild/protobuf/wkt";
 import { backoffMs } from "./backoff.ts";
 import type { Driver, Session, Verdict } from "./driver.ts";
+import { RenderShare } from "./render-share.ts";
 import { SendQueue } from "./send-queue.ts";
 
 /** How soon new credentials, and a pause that another replica began, take effect here. */
@@ -25,6 +26,7 @@ export class ApplicationChannel {
   readonly #setup: Cache<GetChannelSetupResponse>;
   readonly #transactional: SendQueue;
   readonly #marketing: SendQueue;
+  readonly renderShare = new RenderShare();
   #revision = -1;
   #session: Session | undefined;
   /** Kept after its time has passed, until a send shows that the trouble is over. */

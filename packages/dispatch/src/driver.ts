@@ -18,7 +18,10 @@ export interface Session {
   check(): Promise<{ ok: boolean; detail: string }>;
 }
 
-/** Makes one attempt. Whatever the provider or the network does is a value; a refusal fails this delivery. */
+/**
+ * Makes one attempt. Whatever the provider or the network does is a value; a refusal fails this delivery.
+ * It renders before its first `await`, which is the time that the loop shares out among messages.
+ */
 export type Send = (recipient: Recipient, delivery: Delivery) => Promise<Attempt>;
 
 export interface Attempt {

@@ -41,6 +41,7 @@ export class Round {
       if (this.lease.pacer) this.#resume();
       else this.application.queue(this.work.batch.lane).add(this.#startNext);
     });
+    this.application.renderShare.tidy(performance.now());
     const pause = this.application.pauseAt(this.host.clock.now());
     if (pause === undefined) return create(RoundEndSchema);
     // The scheduler frees held batches as soon as the registry shows no pause.
@@ -67,9 +68,13 @@ export class Round {
         const waitMs = this.#waitMs();
         if (waitMs === undefined) break;
         if (waitMs > 0) return void setTimeout(this.#resume, Math.min(waitMs, LOOK_MS));
-        lease.pacer?.sent(performance.now());
+        const start = performance.now();
+        lease.pacer?.sent(start);
         this.#next++;
-        return this.#send(application.session, delivery, delivery.recipient);
+        // A send renders before it first waits.
+        const sending = this.#send(application.session, delivery, delivery.recipient);
+        application.renderShare.rendered(work.id.messageCode, start, performance.now());
+        return sending;
       }
     }
     this.#exhausted = true;
@@ -77,9 +82,10 @@ export class Round {
     return undefined;
   };
 
-  /** How long the send rate keeps the next send waiting. Undefined when the round's turn is over. */
+  /** How long rendering or the send rate keeps the next send waiting. Undefined when the round's turn is over. */
   #waitMs(): number | undefined {
-    if (this.lease.pacer === undefined) return 0;
+    const restMs = this.application.renderShare.waitMs(this.work.id.messageCode, performance.now());
+    if (restMs > 0 || this.lease.pacer === undefined) return restMs;
     const waitMs = this.lease.pacer.waitMs(performance.now());
     // Sends that waited for one sign-in would reach the provider together.
     return waitMs === 0 && !this.application.warm && this.#inFlight > 0 ? WARM_UP_LOOK_MS : waitMs;

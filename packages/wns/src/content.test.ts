@@ -269,6 +269,10 @@ test.each([
   [{ title: "a", toast: { template: "ToastTxt01" } }, 'did you mean "ToastText01"'],
   [{ badge: "+{N|}" }, "value must be a number"],
   [{ title: "a", tag: "order-{N|}" }, "1 to 16 letters and digits"],
+  [{ xml: generic("<text><![CDATA[Hi {{ N }}]]></text>") }, "inside CDATA"],
+  [{ xml: generic("<text>{{ N }}</txt>") }, "not well-formed"],
+  [{ toast: { buttons: [{ tool_tip: "{{ N | upcas }}" }] } }, "toast.buttons[0].tool_tip, line 1, column 1"],
+  [{ raw: { json: { a: [{ b: "{% if %}" }] } } }, "raw.json.a[0].b, line 1"],
   [{ xml: generic("<text><![CDATA[Hi {N|}]]></text>") }, "inside CDATA"],
   [{ xml: generic("<text>a</text>", "", ' displayTimestamp="2017-13-45T99:45:00Z"') }, "ISO 8601"],
   [{ title: "a", toast: { hero: {} } }, "src is required"],
@@ -368,6 +372,14 @@ describe("any text survives rendering and parsing, less the characters that XML 
   test("as a device's value in a caller's own XML", () =>
     holdsFor((text) =>
       bodyOf({ xml: generic("<text>{V|}</text>", "", " launch='{V|}'") }, { values: { v: text } }),
+    ));
+
+  test("as Liquid's output in a caller's own XML", () =>
+    holdsFor((text) =>
+      bodyOf(
+        { xml: generic("<text>{% echo v %}</text>", "", " launch='{{ v }}'") },
+        { bindings: { v: text } },
+      ),
     ));
 });
 

@@ -1,5 +1,6 @@
 import {
   badgeAfter,
+  ContentError,
   draftValues,
   type Escape,
   type Extras,
@@ -12,10 +13,11 @@ import {
   localePicker,
   once,
   parseTemplate,
+  SOME_VALUE,
   type Template,
   type Values,
 } from "@belfry/content";
-import { invalid } from "@belfry/contracts";
+import { invalid, isRefusal } from "@belfry/contracts";
 import { Platform } from "@belfry/contracts/common/v1/platform";
 import type { Payload } from "@belfry/contracts/messaging/v1/payload";
 import { CachePolicy, type WindowsContent, WindowsContentSchema } from "@belfry/contracts/wns/v1/content";
@@ -42,7 +44,7 @@ export const SILENT: WindowsContent = create(WindowsContentSchema, {
 /** As long as a real one, since it counts towards the size of a launch. */
 const SOME_MESSAGE_CODE = "0000-00000000-00000000";
 
-const inXml: Escape = { apply: escapeXml };
+const inXml: Escape = { apply: escapeXml, doneBy: ["escape", "escape_once"] };
 
 function escapeAt(path: string, text: string): Escape {
   if (path === "xml") return inXml;
@@ -90,9 +92,28 @@ export function checkContent(content: WindowsContent, values: Values, extras: Ex
   const { notification } = content;
   const sections = notification.case === "xml" ? notification.value.split("<![CDATA[").slice(1) : [];
   if (sections.some((section) => isTemplate(section.split("]]>", 1)[0] ?? ""))) {
-    throw invalid("a placeholder cannot stand inside CDATA, where its value could not be escaped");
+    throw invalid("a placeholder or Liquid cannot stand inside CDATA, where a value could not be escaped");
   }
 
+  const template = templateOf(content);
+  const draft = template?.fill(values) ?? content;
+  const isFilled = template !== undefined;
+  const turnsOnTags =
+    draft.notification.value === SOME_VALUE &&
+    notification.case === "xml" &&
+    notification.value.includes("{%");
+  if (!turnsOnTags) return checkDraft(draft, isFilled, extras);
+  // Which XML a device gets is not known yet, so the one case that can be tried gives no more than a warning.
+  try {
+    return checkDraft(template?.fill({ ...values, isDraft: false }) ?? content, isFilled, extras);
+  } catch (error) {
+    if (!isRefusal(error)) throw error;
+    const isSkipped = error instanceof ContentError && error.reason === "missing_value";
+    return isSkipped ? [] : [`the XML for Windows fails for a device without tags: ${error.message}`];
+  }
+}
+
+function checkDraft(draft: WindowsContent, isFilled: boolean, extras: Extras): string[] {
   const unsent = new Set<string>();
   function watch<T>(name: string, extra: (() => T) | undefined): (() => T) | undefined {
     if (extra === undefined) return undefined;
@@ -102,12 +123,11 @@ export function checkContent(content: WindowsContent, values: Values, extras: Ex
       return extra();
     };
   }
-  const template = templateOf(content);
-  const { headers } = renderNotification(template?.fill(values) ?? content, {
+  const { headers } = renderNotification(draft, {
     messageCode: SOME_MESSAGE_CODE,
     badge: "0",
-    isDraft: template !== undefined,
-    isFilled: template !== undefined,
+    isDraft: isFilled,
+    isFilled,
     extras: { data: watch("custom_data", extras.data), link: watch("the open action", extras.link) },
   });
   const carrier = WITHOUT_ROOM[headers["X-WNS-Type"] ?? ""] ?? "a removal";
@@ -130,9 +150,15 @@ export function badgeChangeOf({ notification }: WindowsContent): string {
   return isRelativeBadge(value) || badgeValue.test(value) ? value : "";
 }
 
-export function previewContent({ content, values, badge, messageCode }: PreviewRequest): PreviewResponse {
+export function previewContent({
+  content,
+  values,
+  bindings,
+  badge,
+  messageCode,
+}: PreviewRequest): PreviewResponse {
   if (content === undefined) throw invalid("content is required");
-  const given = { placeholders: values };
+  const given = { placeholders: values, bindings };
   checkContent(content, draftValues(given));
   const notification = prepareContent(content, messageCode)(
     givenValues(given),

@@ -56,7 +56,7 @@ export function wnsDriver(wns: Wns): Driver {
 function prepare(wns: Wns, token: AccessToken, { id, content }: DispatchBatch): Send {
   if (id === undefined || content?.payload === undefined) throw invalid("the batch has no content");
   const pick = preparePayload(content.payload, id.messageCode);
-  const valuesOf = recipientValues(content);
+  const valuesOf = recipientValues(content, () => wns.clock.now());
 
   return async (recipient, { badge }) => {
     const notification = pick(recipient.language)?.(valuesOf(recipient), badge);

@@ -36,19 +36,23 @@ export class ContentDraft {
     this.warnings = warnings;
     this.#variables = variables.filter(({ name }) => given.get(nameKey(name)) === undefined);
     this.valueNames = [...new Set(this.#variables.map(({ name }) => nameKey(name)))];
-    checkCount("the list of tags in placeholders", this.valueNames, MAX_VALUE_NAMES);
+    checkCount("the list of tags in placeholders and Liquid", this.valueNames, MAX_VALUE_NAMES);
   }
 
-  /** The content as it is stored. A placeholder that would make every device be skipped is refused. */
+  /**
+   * The content as it is stored. A placeholder that would make every device be skipped is refused, and a Liquid
+   * variable that no device can have adds a warning.
+   */
   finish(valueTags: Tag[]): Uint8Array {
     const valueNames = valueTags.map(({ name }) => nameKey(name));
-    const unknown = this.#variables.find(
-      ({ name, need }) => need === "required" && !valueNames.includes(nameKey(name)),
-    );
-    if (unknown !== undefined) {
-      throw invalid(
-        `the placeholder for ${quote(unknown.name)} names no tag, and has neither a default nor a given value`,
-      );
+    for (const { name, need } of this.#variables) {
+      if (need === "optional" || valueNames.includes(nameKey(name))) continue;
+      if (need === "required") {
+        throw invalid(
+          `the placeholder for ${quote(name)} names no tag, and has neither a default nor a given value`,
+        );
+      }
+      this.warnings.push(`the Liquid variable ${quote(name)} names no tag and no binding, so it is nil`);
     }
     return toBinary(MessageContentSchema, { ...this.#content, valueNames });
   }

@@ -49,7 +49,7 @@ export async function draftMessage(
   const content = new ContentDraft(submission);
   const { platforms } = content;
 
-  const warnings = [...submission.warnings, ...content.warnings];
+  const warnings = [...submission.warnings];
   if (schedule?.followUserTimezone && times.localTime === undefined) {
     warnings.push("follow_user_timezone needs a time on the clock, so the message goes to all zones at once");
   }
@@ -63,13 +63,14 @@ export async function draftMessage(
     throw new BelfryError(Code.PermissionDenied, "the audience has no application that this key reaches");
   }
 
+  const stored = content.finish(selection.valueTags);
   const terms = create(MessageSchema, {
     platforms,
     schedule,
     sendRate,
     frequencyCapping: cap,
     metaData,
-    warnings: [...new Set(warnings)]
+    warnings: [...new Set([...warnings, ...content.warnings])]
       .slice(0, MAX_WARNINGS)
       .map((text) => text.slice(0, MAX_WARNING_LENGTH).toWellFormed()),
   });
@@ -80,7 +81,7 @@ export async function draftMessage(
     lane: type === MessageType.TRANSACTIONAL ? Lane.TRANSACTIONAL : Lane.MARKETING,
     campaign,
     selection: new Binary(toBinary(SelectionSchema, selection)),
-    content: new Binary(content.finish(selection.valueTags)),
+    content: new Binary(stored),
     terms: new Binary(toBinary(MessageSchema, terms)),
     cap: cap && { days: cap.days, count: cap.count },
     sendIntervalMs,

@@ -1,0 +1,89 @@
+import { invalid } from "@belfry/contracts";
+import { parseTimeZone } from "@belfry/time";
+import { type Context, defaultOperators, filters, Liquid, toValue, toValueSync } from "liquidjs";
+import { formatDate, readInstant } from "../dates.ts";
+import { printed, type Run, weightOf } from "./run.ts";
+
+type Filter = (this: { context: Context }, input: unknown, ...args: unknown[]) => unknown;
+
+const words = (text: string): string[] => text.trim().split(/\s+/);
+
+/** Those that read files are left out, and `tablerow`, which writes markup of its own. */
+const TAGS = words(`
+  assign break capture case comment continue cycle decrement echo for if increment liquid raw unless #`);
+
+/** Their work grows only with the size of what they are given. */
+const SIMPLE_FILTERS = words(`
+  abs append at_least at_most base64_decode base64_encode capitalize ceil compact concat default divided_by downcase
+  escape escape_once first floor hmac_sha256 json last lstrip minus modulo plus prepend reverse round rstrip sha256
+  size slice squish strip strip_html strip_newlines times truncate truncatewords uniq upcase url_decode url_encode`);
+
+/** They may go through an argument for each part of their input. */
+const SEARCHING_FILTERS = words(`
+  join map remove remove_first remove_last replace replace_first replace_last sort sort_natural sum`);
+
+/** They search too, and LiquidJS parses their first argument as code. */
+const SELECTING_FILTERS = words("find find_index has reject where");
+
+/** A search seldom compares more than this part of what it could. */
+const SEARCH_SHARE = 1 / 16;
+
+const builtIn = (name: string): Filter => filters[name] as Filter;
+
+function metered(filter: Filter, share: number): Filter {
+  return function (input, ...args) {
+    const [size, argumentSize] = [weightOf(input), weightOf(args)];
+    this.context.memoryLimit.use(size + argumentSize + size * argumentSize * share);
+    return toValueSync(filter.call(this, input, ...args));
+  };
+}
+
+function byPlainProperty(name: string): Filter {
+  return function (input, property, ...args) {
+    if (printed(property).includes("["))
+      throw invalid(`${name} takes a property such as "a.b", without brackets`);
+    return builtIn(name).call(this, input, property, ...args);
+  };
+}
+
+/** LiquidJS takes quadratic time to split a long run of blanks at " ". */
+const split: Filter = function (input, separator) {
+  const text = printed(separator) === " " ? printed(input).replace(/[ \t\n\v\f\r]+/g, " ") : input;
+  return builtIn("split").call(this, text, separator);
+};
+
+/** LiquidJS's own reads and shifts dates in the server's zone. */
+const date: Filter = function (input, format, zone) {
+  const text = printed(input);
+  const instant = text === "now" || text === "today" ? (this.context as Run).values.now() : readInstant(text);
+  if (instant === undefined) return input;
+  const pattern = printed(toValue(format) ?? "%A, %B %-e, %Y at %-l:%M %P %z");
+  return formatDate(instant, pattern, printed(zone) === "" ? undefined : parseTimeZone(printed(zone)));
+};
+
+function contains(whole: unknown, part: unknown, context: Context): boolean {
+  context.memoryLimit.use(weightOf(whole) * weightOf(part) * SEARCH_SHARE);
+  return toValueSync(defaultOperators.contains?.(whole, part as Context, context)) === true;
+}
+
+/** An engine with only the tags and filters whose work can be bounded, and which leave values as text. */
+export function createEngine(): Liquid {
+  const engine = new Liquid({
+    templates: {},
+    strictFilters: true,
+    ownPropertyOnly: true,
+    locale: "en",
+    operators: { ...defaultOperators, contains },
+  });
+  for (const name in engine.tags) if (!TAGS.includes(name)) delete engine.tags[name];
+  for (const name in engine.filters) engine.unregisterFilter(name);
+
+  const add = (name: string, filter: Filter, share: number): void =>
+    engine.registerFilter(name, metered(filter, share));
+  for (const name of SIMPLE_FILTERS) add(name, builtIn(name), 0);
+  for (const name of SEARCHING_FILTERS) add(name, builtIn(name), SEARCH_SHARE);
+  for (const name of SELECTING_FILTERS) add(name, byPlainProperty(name), SEARCH_SHARE);
+  add("split", split, SEARCH_SHARE);
+  add("date", date, 0);
+  return engine;
+}
