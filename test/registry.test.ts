@@ -4,6 +4,7 @@ import { fromJson } from "@bufbuild/protobuf";
 import { ValueSchema } from "@bufbuild/protobuf/wkt";
 import { beforeAll, describe, expect, test } from "vitest";
 import { createApp } from "./support/app.ts";
+import { runExamples } from "./support/examples.ts";
 import { usePlatform } from "./support/platform.ts";
 
 const platform = usePlatform();
@@ -133,6 +134,31 @@ test("a tag is defined once, and deleting it erases its values", async () => {
       expect(JSON.stringify(await platform.db.collection(name).find().toArray())).not.toContain(tag.id);
     await expect(app.count('T("Passing", any)')).rejects.toThrow("unknown tag");
   }
+});
+
+test("deleting a tag also erases a value that is set meanwhile", async () => {
+  const { tag } = await platform.api.tags.createTag({ name: "Fleeting", type: TagType.INTEGER });
+  await app.register({ hwid: "early", tags: { Fleeting: 1 } });
+  await app.register({ hwid: "late", tags: { Fleeting: 2 } });
+  const devices = platform.db.collection("devices");
+  const holders = () => devices.distinct("hwid", { [`tags.${tag.id}`]: { $exists: true } });
+
+  // An open transaction holds the deletion up at the second device.
+  const session = platform.db.client.startSession();
+  session.startTransaction();
+  await devices.updateOne({ hwid: "late" }, { $inc: { revision: 1 } }, { session });
+  const deleted = platform.api.tags.deleteTag({ name: "Fleeting" });
+  await expect.poll(holders).toEqual(["late"]);
+  await app.v1("setTags", { hwid: "early", tags: { Fleeting: 0 } });
+  await session.endSession();
+  await deleted;
+  expect(await holders()).toEqual([]);
+});
+
+test("the examples of devices.md run", async () => {
+  await app.register({ hwid: "pc-1", tags: { Mood: "documented" } });
+  expect(await runExamples(platform, "devices.md", { APP: app.code })).toContain("documented");
+  await expect(app.installation("pc-1")).rejects.toThrow("does not exist");
 });
 
 test("a group follows its changes", async () => {

@@ -30,3 +30,11 @@ test("too many names push out the one that is longest ago, in that application a
   const keys = eventsOf(device, "APP").map(({ key }) => key);
   expect([keys.length, keys[0], eventsOf(device, "OTHER").length]).toEqual([500, "APP/e2", 1]);
 });
+
+test("feedback on many campaigns pushes out no event", () => {
+  const device = {};
+  recordEvent(device, "APP", "Purchase", 0);
+  for (let id = 1; id <= 501; id++) recordEvent(device, "APP", `$announcement/${id}/pushed`, id);
+  const keys = device.events.map(({ key }) => key);
+  expect([keys.length, keys[0], keys[1]]).toEqual([501, "APP/purchase", "APP/$announcement/2/pushed"]);
+});

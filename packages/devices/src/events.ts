@@ -7,7 +7,7 @@ import {
 } from "@belfry/contracts/registry/v1/device";
 import type { DeviceDocument, EventDocument } from "./document.ts";
 
-/** For one installation. Together they keep its events under about 200 KB. */
+/** For one installation, which has so many names for its events and as many for its feedback. */
 const MAX_EVENT_NAMES = 500;
 const MAX_HISTORY = 3000;
 
@@ -37,10 +37,14 @@ export function removeEvents(device: DeviceDocument, removed: EventDocument[]): 
 /**
  * Records one occurrence. Past the bound on history, the oldest times of the most frequent event grow coarser
  * while its count stays exact. Past the bound on names, the event that has not happened for longest is forgotten.
+ * Feedback brings new names with every campaign, and so pushes out only other feedback.
  */
 export function recordEvent(device: DeviceDocument, application: string, name: string, time: number): void {
   const key = eventKey(application, name);
-  const others = eventsOf(device, application).filter((event) => event.key !== key);
+  const isFeedback = (each: string): boolean => each.startsWith(`${application}/$`);
+  const others = eventsOf(device, application).filter(
+    (event) => event.key !== key && isFeedback(event.key) === isFeedback(key),
+  );
   const event = device.events?.find((each) => each.key === key) ?? { key, count: 0, history: [] };
   if (event.count === 0) device.events = [...(device.events ?? []), event];
   event.count++;

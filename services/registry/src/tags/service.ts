@@ -66,6 +66,8 @@ export function tagHandlers(tags: Tags, devices: Devices, users: Users): Handler
       // In this order, a deletion that was cut short can be run again.
       await erase(tag);
       await tags.delete(tag);
+      // Devices went on setting it meanwhile.
+      await erase(tag);
       return {};
     },
   };
