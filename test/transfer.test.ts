@@ -1,9 +1,11 @@
+import { readFile } from "node:fs/promises";
 import { connectApi } from "@belfry/cli";
 import { Role } from "@belfry/contracts/auth/v1/access";
 import { TagScope, TagType } from "@belfry/contracts/registry/v1/tag";
 import { expect, test } from "vitest";
 import { createApp } from "./support/app.ts";
 import { jsonLines } from "./support/command.ts";
+import { runExamples } from "./support/examples.ts";
 import { usePlatform } from "./support/platform.ts";
 
 const platform = usePlatform();
@@ -129,6 +131,21 @@ d;ios;t5;3600;5;none;alert;52,5;13,4;2001-01-01
   await importFile(app, file);
   await importFile(app, "hwid,age,timezone\nd,,\n");
   expect(await documents()).toEqual(before);
+});
+
+test("an offset is read as hours and minutes where it is written so, and never as a few seconds", async () => {
+  const app = await newApp();
+  const { summary } = await importFile(app, "hwid,timezone\nz1,+0300\nz2,-1200\nz3,-3600\nz4,120\n");
+  expect(summary.problems).toMatchObject([{ line: 5, reason: expect.stringContaining("120 seconds") }]);
+  const zones = ["z1", "z2", "z3", "z4"].map(async (hwid) => (await app.installation(hwid)).timeZone);
+  expect(await Promise.all(zones)).toEqual(["+03:00", "-12:00", "-01:00", ""]);
+});
+
+test("the examples of import.md run", async () => {
+  const app = await newApp();
+  const [, csv] = /^```csv\n(.*?)^```/ms.exec(await readFile("docs/import.md", "utf8"));
+  await runExamples(platform, "import.md", { APP: app.code }, { "devices.csv": csv });
+  expect(await app.count('T("zip", eq, "01234") * T("age", eq, 34)')).toBe(1);
 });
 
 test("an ambiguous value stops the import before anything is written", async () => {

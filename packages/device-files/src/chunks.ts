@@ -4,13 +4,13 @@ import { DeviceField } from "@belfry/contracts/registry/v1/transfer";
 import type { JsonValue } from "@bufbuild/protobuf";
 import { columnOf } from "./columns.ts";
 import type { Plan, PlannedColumn } from "./plan.ts";
-import { type Cell, Numeral, type Problem, type Row } from "./row.ts";
+import { type Cell, MAX_ROW_LENGTH, Numeral, type Problem, type Row } from "./row.ts";
 import { readRows } from "./rows.ts";
 import type { Source } from "./text.ts";
 import { readValue } from "./values.ts";
 
 const MAX_ROWS = 1000;
-/** In characters. With one more row of any size, a chunk stays within the limit on a request. */
+/** In characters. With one more row, a chunk stays within the limit on a request. */
 const FULL_LENGTH = 1_000_000;
 const TOTAL = /^((grand |sub)?totals?|sum|summe|gesamt|ergebnis|итого):?$/i;
 
@@ -45,8 +45,10 @@ export async function* readChunks(source: Source, plan: Plan): AsyncGenerator<Ch
   for await (const { typed, rows } of readRows(source, plan.encoding)) {
     for (const row of rows) {
       const values = "cells" in row ? convert(row, typed, chunk.problems) : void chunk.problems.push(row);
-      if (values) {
-        const text = JSON.stringify(values);
+      const text = values ? JSON.stringify(values) : "";
+      if (text.length > MAX_ROW_LENGTH) {
+        chunk.problems.push({ line: row.line, reason: "it is larger than a device can be" });
+      } else if (values) {
         texts.push(text);
         length += text.length;
         chunk.lines.push(row.line);

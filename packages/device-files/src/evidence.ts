@@ -20,6 +20,9 @@ const CODE = /^(0\d|\+\d{7})|\d \d|^-?\d{16}|e\d/i;
 const WHOLE = /^-?\d+(\.0)?$/;
 /** Alone, these are as likely to be a grade, a sex or a country. */
 const WEAK_BOOLEAN = /^(.|on|no|ja)$/i;
+/** Only a heading tells the version 1.10 from the price, or 10.11.12 from the date. */
+const VERSION_HEADING = /(?<![a-zA-Z])(version|VERSION)|Version/;
+const VERSION = /^\d{1,10}(\.\d{1,10}){0,3}$/;
 
 /** Which of two conventions the values of a column follow. */
 class Conventions {
@@ -55,21 +58,32 @@ export class Evidence {
   readonly #hasFraction = [false, false];
   #shortYear: Sample | undefined;
   #separated: Sample | undefined;
+  #mayBeVersions: boolean;
+  #hasDot = false;
 
   constructor(
     private readonly name: string,
     private readonly options: ImportOptions,
-  ) {}
+  ) {
+    this.#mayBeVersions = VERSION_HEADING.test(name);
+  }
 
   see(cell: Cell, line: number, typed: boolean): void {
     if (cell instanceof Damaged || cell === "") return;
     this.count++;
+    if (this.#mayBeVersions) this.#seeVersion(cell);
     if (typeof cell === "string") this.#seeText(cell.trim(), line, typed);
     else if (typeof cell === "boolean") this.#tally(cell, line, true, TagType.BOOLEAN);
     else if (typeof cell === "number" || cell instanceof Numeral)
       this.#seeNumber(String(cell), line, true, true);
     else if (Array.isArray(cell)) this.#tally("[…]", line, true, TagType.LIST);
     else this.count--;
+  }
+
+  #seeVersion(cell: Cell): void {
+    const text = typeof cell === "object" && !(cell instanceof Numeral) ? "" : String(cell).trim();
+    this.#mayBeVersions = VERSION.test(text);
+    this.#hasDot ||= text.includes(".");
   }
 
   #seeText(text: string, line: number, typed: boolean): void {
@@ -120,6 +134,7 @@ export class Evidence {
 
   /** The type of a new tag. With string, `nearly` is the type that most cells have, and the first that has not. */
   infer(typed: boolean): { type: TagType; nearly?: Sample & { type: TagType } } {
+    if (this.#mayBeVersions && this.#hasDot) return { type: TagType.VERSION };
     const suggested = this.#types.filter((each) => each.suggested);
     // JSON gives a list of one as a plain value.
     if (typed && suggested.some(({ type }) => type === TagType.LIST)) return { type: TagType.LIST };

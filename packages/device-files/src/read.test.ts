@@ -6,10 +6,10 @@ import { readChunks } from "./chunks.ts";
 import { createWriter, formatDefinition, type ImportOptions, parseDefinition, planImport } from "./index.ts";
 
 /** Reads a file in pieces of a few bytes, so that characters and line breaks get cut in two. */
-async function read(file: string | Buffer, options: ImportOptions = {}, existing = {}) {
+async function read(file: string | Buffer, options: ImportOptions = {}, existing = {}, piece = 7) {
   const bytes = Buffer.from(file);
   async function* source() {
-    for (let at = 0; at < bytes.length; at += 7) yield bytes.subarray(at, at + 7);
+    for (let at = 0; at < bytes.length; at += piece) yield bytes.subarray(at, at + piece);
   }
   const tags = Object.entries(existing).map(([name, type]) => ({ name, ...parseDefinition(String(type)) }));
   const plan = await planImport(source, tags, options);
@@ -73,6 +73,13 @@ describe("the layout of a file", () => {
     });
   });
 
+  test("a row that no request could carry costs no other", async () => {
+    expect(await read(`hwid,x\na,${"\x01".repeat(400_000)}\nb,1\n`, {}, {}, 65_536)).toMatchObject({
+      rows: [{ hwid: "b" }],
+      problems: [{ line: 2, reason: "it is larger than a device can be" }],
+    });
+  });
+
   test("a bad row costs no other, and lines are counted through quoted breaks", async () => {
     const { rows, problems } = await read(
       'hwid,x\na,"1\r\n2"\nb,"open\nc,5" disk\nd\ne,1,2\n1.23E+15,x\nf,"open\ng,NULL',
@@ -123,6 +130,19 @@ describe("a column", () => {
       values: ["1", undefined, "3"],
       problems: [{ line: 3, column: "x" }],
     });
+  });
+
+  test("whose heading says version is not read as numbers or dates", async () => {
+    const { types, rows } = await read(
+      "hwid,app_version,osVersion,Conversion,version\na,1.10,10.11.12,1.10,3\nb,2,1.200,2,4\n",
+    );
+    expect(types).toEqual({
+      app_version: "version",
+      osVersion: "version",
+      Conversion: "price",
+      version: "integer",
+    });
+    expect(rows[0]).toMatchObject({ app_version: "1.10", osVersion: "10.11.12" });
   });
 
   test("of JSON numbers keeps their digits", async () => {

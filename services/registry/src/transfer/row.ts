@@ -31,6 +31,8 @@ export interface CheckedRow {
   skipped: Skipped[];
 }
 
+const QUARTER_HOUR_SECONDS = 900;
+
 const PLATFORM_ALIASES = new Map([
   ["macos", "osx"],
   ["mac", "osx"],
@@ -50,7 +52,7 @@ export function rowChecker({
   for (const [place, field] of fields.entries()) places[field] = place;
   const identifierFields = [...IDENTIFIER_FIELDS].filter(([field]) => fields.includes(field));
   const request = create(RegisterDeviceRequestSchema);
-  const [platformOf, timeZoneOf] = [remember(readPlatform), remember(parseTimeZone)];
+  const [platformOf, timeZoneOf] = [remember(readPlatform), remember(readTimeZone)];
 
   return (cells) => {
     const skipped: Skipped[] = [];
@@ -128,6 +130,15 @@ function readPlatform(text: string): Platform {
   const name = text.replace(/\s/g, "").toLowerCase();
   if (name === "") return Platform.UNSPECIFIED;
   return at("platform", () => parseEnum(PlatformSchema, PLATFORM_ALIASES.get(name) ?? name));
+}
+
+/** Files also have `+0300`, and offsets in minutes. As seconds, both would be a zone some minutes from UTC. */
+function readTimeZone(given: string): string {
+  const text = given.trim().replace(/^([+-](?:0\d|1[0-4]))(00|30|45)$/, "$1:$2");
+  if (Number(text) % QUARTER_HOUR_SECONDS) {
+    throw invalid(`no time zone is ${text} seconds from UTC; an hour east is 3600 or +01:00`);
+  }
+  return parseTimeZone(text);
 }
 
 function readTime(text: string): Date {
