@@ -320,6 +320,20 @@ describe("audience JSON", () => {
     expect(await audience({ criteria, expression: "French or not English and Emulator" })).toBe("a c");
   });
 
+  test("a poll's answer is looked up in the application whose code it gives", async () => {
+    const other = await createApp(platform);
+    await other.register({ hwid: "b" });
+    const answer = { application: other.code, hwid: "b", kind: "poll", content_id: 123, choice_ids: [3] };
+    await platform.api.devices.postFeedback(readJson(PostFeedbackRequestSchema, answer));
+    const X = {
+      type: "poll-answer-feedback",
+      "application-id": other.code,
+      "content-id": 123,
+      "choice-id": 3,
+    };
+    expect(await audience({ criteria: { X }, expression: "not X" })).toBe("a c");
+  });
+
   const X = { type: "language", name: "fr" };
   test.each([
     [

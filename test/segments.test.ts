@@ -1,6 +1,8 @@
 import { listAll } from "@belfry/contracts";
+import { TagScope, TagType } from "@belfry/contracts/registry/v1/tag";
 import { beforeAll, describe, expect, test } from "vitest";
-import { createApp, finished } from "./support/app.ts";
+import { createApp, deliveries, finished } from "./support/app.ts";
+import { runExamples } from "./support/examples.ts";
 import { gate } from "./support/gate.ts";
 import { usePlatform } from "./support/platform.ts";
 
@@ -70,6 +72,106 @@ describe("a saved segment", () => {
     ]).toEqual([1, 5, 1]);
     expect(await other.count(`Segment("${segment.code}")`)).toBe(0);
   });
+
+  test("of an application means what its expression means there, whichever request uses it", async () => {
+    const [x, y] = [await createApp(platform), await createApp(platform)];
+    const { audiences, devices, tags } = platform.api;
+    await tags.createTag({ name: "Stage", type: TagType.INTEGER, scope: TagScope.APPLICATION });
+    for (const [hwid, ahead, behind] of [
+      ["in-x", x, y],
+      ["in-y", y, x],
+    ]) {
+      await ahead.register({ hwid, tags: { Stage: 9, Side: hwid } });
+      await behind.register({ hwid, tags: { Stage: 1 } });
+      await devices.postEvent({ application: ahead.code, hwid, name: "Won" });
+    }
+    const matches = async (value, application) =>
+      (await audiences.listMatches({ audience: audienceOf(value, application) })).matches.map(
+        (match) => `${match.application} ${match.hwid}`,
+      );
+
+    for (const expression of [
+      'T("Stage", gte, 5)',
+      'Event("Won")',
+      `(A("${x.code}") * T("Side", eq, "in-x")) + (A("${y.code}") * T("Side", eq, "in-y"))`,
+    ]) {
+      const saved = `Segment("${(await save(expression, expression, x.code)).segment.code}")`;
+      expect(await matches(expression, x.code)).toEqual([`${x.code} in-x`]);
+      expect(await matches(saved, x.code)).toEqual([`${x.code} in-x`]);
+      expect(await matches(saved, "")).toEqual([`${x.code} in-x`]);
+      expect(await matches(`A("${y.code}") \\ ${saved}`, y.code)).toEqual([`${y.code} in-y`]);
+    }
+
+    await save("Ahead", 'T("Stage", gte, 5)', x.code);
+    const audience = audienceOf(`Segment("${x.code}", "ahead")`, y.code);
+    expect((await audiences.explainAudience({ audience, hwid: "in-y" })).steps).toMatchObject([
+      { depth: 0, text: `Segment("${x.code}", "Ahead")`, holds: false },
+      { depth: 1, text: 'T("Stage", gte, 5)', holds: false, found: "1" },
+    ]);
+  });
+
+  test("is named in the errors of its definition", async () => {
+    await platform.api.tags.createTag({ name: "Gone", type: TagType.INTEGER });
+    await save("Stale", 'T("Gone", gte, 1)');
+    await platform.api.tags.deleteTag({ name: "Gone" });
+    await expect(app.count('Segment("Stale")')).rejects.toThrow(
+      'column 1: segment "Stale": unknown tag "Gone"',
+    );
+    await platform.api.tags.createTag({ name: "Gone", type: TagType.STRING });
+    await expect(app.count('Segment("Stale")')).rejects.toThrow(
+      'segment "Stale": "Gone" is a tag of type string',
+    );
+  });
+
+  test("cannot be given another definition in a tree", async () => {
+    const definition = { node: { case: "application", value: { code: app.code } } };
+    const value = { node: { case: "segment", value: { reference: "Egg", definition } } };
+    await expect(
+      platform.api.audiences.countAudience({ audience: { notation: { case: "tree", value } } }),
+    ).rejects.toThrow("takes no definition");
+  });
+});
+
+test("the examples of segments.md run", async () => {
+  const own = await createApp(platform);
+  await own.register({ hwid: "pc-1", language: "ja", tags: { City: "Osaka" } });
+  expect(await runExamples(platform, "segments.md", { APP: own.code })).toContain(`In, for ${own.code}.`);
+});
+
+test("push-quota keeps those with room under the application's cap, before engage-subset cuts", async () => {
+  const own = await createApp(platform);
+  for (const Level of [1, 2, 3]) await own.register({ hwid: `q${Level}`, tags: { Level } });
+  const quota = { filters: [{ type: "push-quota" }] };
+  const audience = { application: own.code, notation: { case: "json", value: JSON.stringify(quota) } };
+  const count = async () => (await platform.api.audiences.countAudience({ audience })).count;
+
+  await own.deliver();
+  await own.update({ frequencyCap: { count: 1, days: 1 } });
+  // The scheduler takes a second to see it.
+  platform.clock.advance(1000);
+  expect(await count()).toBe(3);
+  await own.deliver({ expression: 'T("Level", eq, 1)' });
+  expect(await count()).toBe(2);
+  expect((await platform.api.audiences.explainAudience({ audience, hwid: "q1" })).summary).toContain("cap");
+
+  const filters = [{ type: "engage-subset", max: 1 }, ...quota.filters];
+  expect(await own.deliver({ expression: undefined, audience_json: { filters } })).toMatchObject([
+    { hwid: "q2", outcome: "accepted" },
+  ]);
+  platform.clock.advance(86_400_000);
+  expect(await count()).toBe(3);
+});
+
+test("a user's latest device is the one opened last, not the one registered last", async () => {
+  const own = await createApp(platform);
+  for (const hwid of ["old-phone", "new-phone"]) await own.register({ hwid, userId: "ada" });
+  platform.clock.advance(1000);
+  await platform.api.devices.registerDevice({ application: own.code, hwid: "old-phone", opened: true });
+  const { application, payload } = own.request().segment;
+  const transactional = { application, payload, users: { list: ["ada"] }, use_latest_user_device: true };
+  const message = (await platform.post("/messaging/v2/notify", { transactional })).body.result.message_code;
+  await finished(platform, message);
+  expect(await deliveries(platform, message)).toMatchObject([{ hwid: "old-phone" }]);
 });
 
 test("explain tells why a device is out, condition by condition", async () => {

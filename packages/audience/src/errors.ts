@@ -1,4 +1,4 @@
-import { at, type BelfryError, invalid } from "@belfry/contracts";
+import { at, type BelfryError, invalid, quote } from "@belfry/contracts";
 
 export interface Place {
   line: number;
@@ -14,4 +14,9 @@ export function errorAt(place: Place | undefined, message: string): BelfryError 
 /** Runs a check and says where in the text its refusal applies, if the tree came from a text. */
 export function checkAt<T>(place: Place | undefined, check: () => T): T {
   return place ? at(describe(place), check) : check();
+}
+
+/** Runs a check of a saved segment's definition, and names the segment in its refusal. */
+export function inSegment<T>(name: string, check: () => T): T {
+  return at(`segment ${quote(name)}`, check);
 }

@@ -1,7 +1,7 @@
-export { compileSelection, conditionFilters } from "./compile/compile.ts";
+export { compileSelection, conditionFilter } from "./compile/compile.ts";
 export { parseExpression } from "./language/parse.ts";
 export { printExpression } from "./language/print.ts";
 export { intersectAudiences, type ParsedAudience, parseAudience } from "./notation.ts";
 export { type Catalogue, needsOf, resolveAudience, tagsNamed } from "./resolve.ts";
 export { expandSegments, type SavedSegment, segmentsUsedBy } from "./saved-segments.ts";
-export { operandsOf } from "./tree.ts";
+export { partsOf } from "./tree.ts";

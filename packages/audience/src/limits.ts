@@ -3,5 +3,8 @@ export const MAX_CONDITIONS = 2000;
 export const MAX_BRACKET_DEPTH = 1000;
 export const MAX_LIST_VALUES = 10_000;
 
+/** The time that MongoDB takes to plan a union of circles grows with the square of their number. */
+export const MAX_CIRCLES = 1000;
+
 /** Levels of different operations inside each other. More would not fit MongoDB's limit, or protobuf's. */
 export const MAX_TREE_DEPTH = 40;

@@ -7,9 +7,9 @@ import { type Selection, SelectionSchema } from "@belfry/contracts/segmentation/
 import { create, toBinary } from "@bufbuild/protobuf";
 import { compileSelection } from "./compile/compile.ts";
 import { checkFilter } from "./compile/query.ts";
-import { checkAt } from "./errors.ts";
+import { checkAt, inSegment } from "./errors.ts";
 import type { ParsedAudience } from "./notation.ts";
-import { condition, conditionsOf, join, rewrite } from "./tree.ts";
+import { condition, join, leavesOf, rewrite } from "./tree.ts";
 
 /** What the names in an audience can refer to. */
 export interface Catalogue {
@@ -25,7 +25,7 @@ const MAX_SELECTION_BYTES = 1024 * 1024;
 
 /** What a catalogue must hold for a tree. */
 export function needsOf(tree: Expression): { tagNames: string[]; groups: boolean } {
-  const nodes = conditionsOf(tree).map(({ node }) => node);
+  const nodes = leavesOf(tree).map(({ node }) => node);
   return {
     tagNames: nodes.flatMap((node) => (node.case === "tag" ? node.value.name : [])),
     groups: nodes.some((node) => node.case === "group"),
@@ -49,7 +49,7 @@ export function resolveAudience(
   now: number,
 ): Selection {
   const names = new Names(catalogue, reaches, audience.application);
-  const tree = rewrite(audience.tree, (each) => checkAt(each.position, () => names.resolve(each)));
+  const tree = names.resolve(audience.tree, names.requestApplication);
   const selection = create(SelectionSchema, {
     tree,
     requestApplication: names.requestApplication,
@@ -82,7 +82,12 @@ class Names {
     this.requestApplication = requestApplication && this.#application(requestApplication);
   }
 
-  resolve(expression: Expression): Expression {
+  /** `home` is the application of events that name none: the request's, or within a saved segment its own. */
+  resolve(tree: Expression, home: string): Expression {
+    return rewrite(tree, (each) => checkAt(each.position, () => this.#condition(each, home)));
+  }
+
+  #condition(expression: Expression, home: string): Expression {
     const { node, position } = expression;
     const installs = (given: ApplicationCondition, code: string): Expression =>
       condition(
@@ -105,12 +110,17 @@ class Names {
         );
       }
       case "event": {
-        const code = node.value.application || this.requestApplication;
+        const code = node.value.application || home;
         if (code === "") throw invalid('say whose event it is: Event("<application>", "<event>")');
         return condition(
           { ...node, value: { ...node.value, application: this.#application(code) } },
           position,
         );
+      }
+      case "segment": {
+        const { reference, application, definition: given } = node.value;
+        const definition = given && inSegment(reference, () => this.resolve(given, application || home));
+        return condition({ ...node, value: { ...node.value, definition } }, position);
       }
       default:
         return expression;

@@ -2,7 +2,7 @@ import { invalid, isRefusal, quote } from "@belfry/contracts";
 import type { Expression, SegmentCondition } from "@belfry/contracts/audience/v1/expression";
 import { errorAt } from "./errors.ts";
 import { MAX_CONDITIONS } from "./limits.ts";
-import { condition, conditionsOf, join, rewrite, tooManyConditions } from "./tree.ts";
+import { condition, conditionsOf, rewrite, tooManyConditions } from "./tree.ts";
 
 export interface SegmentName {
   code: string;
@@ -22,7 +22,7 @@ export type FindSegment = (reference: SegmentCondition, isNested: boolean) => Pr
 const MAX_SEGMENT_DEPTH = 20;
 
 /**
- * Looks up the saved segments in a tree. `inlined` has their conditions in their place. `pinned` still refers to
+ * Looks up the saved segments in a tree. `inlined` has each with its definition. `pinned` only refers to
  * them, but by code, so that a later segment with the same name cannot change its meaning.
  * `becoming` is the segment that the tree is to define, so that a cycle through it shows before it is saved.
  */
@@ -40,6 +40,8 @@ export async function expandSegments(
       // Counted on the way, since segments that use each other twice over grow exponentially.
       if (++conditions > MAX_CONDITIONS) throw tooManyConditions();
       if (each.node.case !== "segment") continue;
+      if (each.node.value.definition)
+        throw invalid("a segment condition takes no definition; save the segment, and give its name");
       const segment = await find(each.node.value, outer !== tree).catch((error) => {
         throw isRefusal(error) && each.position ? errorAt(each.position, error.message) : error;
       });
@@ -52,7 +54,9 @@ export async function expandSegments(
       if (trail.length > MAX_SEGMENT_DEPTH)
         throw invalid(`segments use each other more than ${MAX_SEGMENT_DEPTH} deep`);
       codes.set(each, segment.code);
-      replacements.set(each, confined(await inline(segment.tree, trail), segment.application));
+      const definition = await inline(segment.tree, trail);
+      const value = { reference: segment.name, application: segment.application, definition };
+      replacements.set(each, condition({ case: "segment", value }, each.position));
     }
     return rewrite(outer, (each) => replacements.get(each) ?? each);
   }
@@ -68,9 +72,4 @@ export async function expandSegments(
 /** The codes of the segments that a pinned tree uses itself. */
 export function segmentsUsedBy(pinned: Expression): string[] {
   return conditionsOf(pinned).flatMap(({ node }) => (node.case === "segment" ? node.value.reference : []));
-}
-
-function confined(tree: Expression, application: string): Expression {
-  if (application === "") return tree;
-  return join("intersection", [condition({ case: "application", value: { code: application } }), tree]);
 }

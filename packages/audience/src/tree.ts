@@ -2,7 +2,7 @@ import { invalid } from "@belfry/contracts";
 import { type Expression, ExpressionSchema } from "@belfry/contracts/audience/v1/expression";
 import { create, type MessageInitShape } from "@bufbuild/protobuf";
 import { errorAt, type Place } from "./errors.ts";
-import { MAX_CONDITIONS, MAX_TREE_DEPTH } from "./limits.ts";
+import { MAX_CIRCLES, MAX_CONDITIONS, MAX_TREE_DEPTH } from "./limits.ts";
 
 export type Operation = "union" | "intersection" | "difference";
 
@@ -21,6 +21,17 @@ export function operandsOf({ node }: Expression): Expression[] | undefined {
 
 export function conditionsOf(tree: Expression): Expression[] {
   return operandsOf(tree)?.flatMap(conditionsOf) ?? [tree];
+}
+
+/** The operands of an operation, or the definition of a saved segment that has been looked up. */
+export function partsOf(expression: Expression): Expression[] | undefined {
+  const { node } = expression;
+  return node.case === "segment" && node.value.definition ? [node.value.definition] : operandsOf(expression);
+}
+
+/** As `conditionsOf`, but with those within saved segments. */
+export function leavesOf(tree: Expression): Expression[] {
+  return partsOf(tree)?.flatMap(leavesOf) ?? [tree];
 }
 
 /** Joins operands, flattening as it goes: `((a + b) + c)` becomes one union, however it was bracketed. */
@@ -48,16 +59,19 @@ export function rewrite(tree: Expression, replace: (condition: Expression) => Ex
 
 export function checkSize(tree: Expression): Expression {
   let conditions = 0;
+  let circles = 0;
   function visit(expression: Expression, depth: number): void {
     if (depth > MAX_TREE_DEPTH) {
       throw invalid(
         `the expression nests different operations more than ${MAX_TREE_DEPTH} deep; ` +
-          "note that each change between + and * adds a level",
+          "note that each change between + and *, and each saved segment, adds a level",
       );
     }
-    const operands = operandsOf(expression);
-    if (operands === undefined && ++conditions > MAX_CONDITIONS) throw tooManyConditions();
-    for (const operand of operands ?? []) visit(operand, depth + 1);
+    const parts = partsOf(expression);
+    if (parts === undefined && ++conditions > MAX_CONDITIONS) throw tooManyConditions();
+    if (expression.node.case === "near" && ++circles > MAX_CIRCLES)
+      throw invalid(`the expression has more than ${MAX_CIRCLES} Near conditions`);
+    for (const part of parts ?? []) visit(part, depth + 1);
   }
   visit(tree, 0);
   return tree;

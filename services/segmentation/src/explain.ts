@@ -1,4 +1,4 @@
-import { compileSelection, conditionFilters, operandsOf, printExpression } from "@belfry/audience";
+import { compileSelection, conditionFilter, partsOf, printExpression } from "@belfry/audience";
 import { enumName, notFound } from "@belfry/contracts";
 import type { Expression } from "@belfry/contracts/audience/v1/expression";
 import { PlatformSchema } from "@belfry/contracts/common/v1/platform";
@@ -16,12 +16,12 @@ import { create } from "@bufbuild/protobuf";
 import type { Collection, Document } from "mongodb";
 import type { Search } from "./matcher.ts";
 
-const OPERATIONS = {
-  union: { text: "any of", holds: (parts: boolean[]): boolean => parts.includes(true) },
-  intersection: { text: "all of", holds: (parts: boolean[]): boolean => !parts.includes(false) },
+const OPERATIONS: Record<string, { text: string; holds(parts: boolean[]): boolean }> = {
+  union: { text: "any of", holds: (parts) => parts.includes(true) },
+  intersection: { text: "all of", holds: (parts) => !parts.includes(false) },
   difference: {
     text: "the first but no other of",
-    holds: (parts: boolean[]): boolean => parts.lastIndexOf(true) === 0,
+    holds: (parts) => parts.lastIndexOf(true) === 0,
   },
 };
 
@@ -40,24 +40,29 @@ export async function explain(
   const passes = async (filter: Document | undefined): Promise<boolean> =>
     filter !== undefined &&
     (await devices.countDocuments({ $and: [{ _id: device._id }, filter] }, { hint: "_id_" })) > 0;
-  const filterOf = conditionFilters(selection, now);
 
-  async function stepsOf(expression: Expression, depth: number): Promise<Step[]> {
-    const operands = operandsOf(expression);
-    if (operands === undefined) {
-      const [text, found] = [printExpression(expression), foundFor(expression, device, selection)];
-      return [create(StepSchema, { depth, text, found, holds: await passes(filterOf(expression)) })];
-    }
+  /** `request` is the selection, or within an application's saved segment, that application's view of it. */
+  async function stepsOf(expression: Expression, depth: number, request: Selection): Promise<Step[]> {
+    const { node } = expression;
+    const within =
+      node.case === "segment" && node.value.application
+        ? { ...request, requestApplication: node.value.application }
+        : request;
     const inner: Step[][] = [];
-    for (const operand of operands) inner.push(await stepsOf(operand, depth + 1));
-    const { text, holds } = OPERATIONS[expression.node.case as keyof typeof OPERATIONS];
-    return [
-      create(StepSchema, { depth, text, holds: holds(inner.map(([top]) => top?.holds ?? false)) }),
-      ...inner.flat(),
-    ];
+    for (const part of partsOf(expression) ?? []) inner.push(await stepsOf(part, depth + 1, within));
+
+    const operation = OPERATIONS[node.case ?? ""];
+    const step = operation
+      ? { text: operation.text, holds: operation.holds(inner.map(([top]) => top?.holds ?? false)) }
+      : {
+          text: printExpression(expression),
+          holds: await passes(conditionFilter(request, expression, now)),
+          found: foundFor(expression, device, request),
+        };
+    return [create(StepSchema, { depth, ...step }), ...inner.flat()];
   }
 
-  const steps = await stepsOf(selection.tree, 0);
+  const steps = await stepsOf(selection.tree, 0, selection);
   const applications: string[] = [];
   for (const code of selection.applications.filter((each) => installationOf(device, each))) {
     if (await passes(compileSelection(selection, code, now))) applications.push(code);

@@ -104,7 +104,7 @@ function latestOf(devices: DeviceDocument[], { requestApplication, platforms }: 
     return {
       hwid: device.hwid,
       reachable: Number(onPlatform) + Number(onPlatform && installation?.address !== undefined),
-      opened: Number(installation?.tags[BUILT_IN.lastOpen.id] ?? 0),
+      opened: Date.parse(String(installation?.tags[BUILT_IN.lastOpen.id])) || 0,
       registered: Number(installation?.address?.registerTime ?? 0),
     };
   });

@@ -5,9 +5,10 @@ import { IdentifierKind } from "@belfry/contracts/registry/v1/device";
 import type { Selection } from "@belfry/contracts/segmentation/v1/segmentation";
 import { hasRoom, identifiedBy } from "@belfry/devices";
 import type { Document } from "mongodb";
+import { checkAt, inSegment } from "../errors.ts";
 import { operandsOf } from "../tree.ts";
-import { compileCondition, type Scope } from "./conditions.ts";
-import { and, not, or, type Query } from "./query.ts";
+import { type CompiledCondition, compileCondition, type Scope } from "./conditions.ts";
+import { and, checkFilter, not, or, type Query } from "./query.ts";
 
 /**
  * Who receives a message is defined on the expression multiplied out into a union of branches. That would be
@@ -24,7 +25,11 @@ interface Branches {
   namesHere: Query;
   /** Is there one with none of the four? */
   plain: Query;
+  /** Whether a branch can choose another application at all. If none can, `holds` says everything. */
+  strays: boolean;
 }
+
+type Question = Exclude<keyof Branches, "strays">;
 
 /** The filter for the devices that receive a message in one application. Undefined if there can be none. */
 export function compileSelection(
@@ -34,12 +39,10 @@ export function compileSelection(
 ): Document | undefined {
   if (selection.tree === undefined) throw invalid("the audience is empty");
   const scope = scopeOf(selection, application, now);
-  const { holds, installsHere, namesHere, plain } = branchesOf(selection.tree, scope);
-  const ways = [installsHere, namesHere, plain];
   const query = and(
     { "installations.application": application },
     selection.platforms.length === 0 || { platform: { $in: selection.platforms } },
-    ways.includes(holds) ? holds : or(...ways),
+    receivesHere(branchesOf(selection.tree, scope)),
     ...selection.listed.map(({ hwids, userIds }) =>
       or(
         hwids.length > 0 && identifiedBy(application, IdentifierKind.HWID, hwids),
@@ -51,43 +54,61 @@ export function compileSelection(
   return typeof query === "boolean" ? undefined : query;
 }
 
-/** Makes the function that gives the filter for the devices for which one condition of a selection holds. */
-export function conditionFilters(selection: Selection, now: number): (condition: Expression) => Document {
-  const scope = scopeOf(selection, "", now);
-  return (condition) => {
-    const { holds } = compileCondition(condition, scope);
-    return typeof holds === "boolean" ? { $expr: holds } : holds;
-  };
+/** The filter for the devices for which one condition of a selection holds. */
+export function conditionFilter(selection: Selection, condition: Expression, now: number): Document {
+  const { holds } = branchesOf(condition, scopeOf(selection, "", now));
+  return typeof holds === "boolean" ? { $expr: holds } : checkFilter(holds);
 }
 
 function scopeOf({ tags, requestApplication }: Selection, application: string, now: number): Scope {
   return { tags: new Map(tags.map((tag) => [tag.name, tag])), application, requestApplication, now };
 }
 
+function receivesHere({ holds, installsHere, namesHere, plain, strays }: Branches): Query {
+  const ways = [installsHere, namesHere, plain];
+  return !strays || ways.includes(holds) ? holds : or(...ways);
+}
+
 function branchesOf(expression: Expression, scope: Scope): Branches {
-  const parts = operandsOf(expression)?.map((operand) => branchesOf(operand, scope));
-  if (parts === undefined) {
-    const { holds, kind, here } = compileCondition(expression, scope);
-    return {
-      holds,
-      installsHere: kind === "installs" && here && holds,
-      installsNothing: kind !== "installs" && holds,
-      namesHere: kind === "names" && here && holds,
-      plain: kind === "plain" && holds,
-    };
+  const { node, position } = expression;
+  if (node.case === "segment" && node.value.definition) {
+    const { reference, application, definition } = node.value;
+    return checkAt(position, () => inSegment(reference, () => savedSegment(definition, application, scope)));
   }
-  if (expression.node.case === "union") return across(parts, or);
-  if (expression.node.case === "intersection") return intersect(parts);
+  const parts = operandsOf(expression)?.map((operand) => branchesOf(operand, scope));
+  if (parts === undefined) return oneBranch(compileCondition(expression, scope));
+  if (node.case === "union") return across(parts, or);
+  if (node.case === "intersection") return intersect(parts);
 
   // What stands right of `\` only takes devices away.
   const rest = not(or(...parts.slice(1).map(({ holds }) => holds)));
   return across(parts.slice(0, 1), (kept) => and(kept, rest));
 }
 
+/** A segment of an application stands for the installations that its definition gives in a request there. */
+function savedSegment(definition: Expression, application: string, scope: Scope): Branches {
+  if (application === "") return branchesOf(definition, scope);
+  const here = application === scope.application;
+  const within = branchesOf(definition, { ...scope, application, requestApplication: application });
+  const holds = and(here || { "installations.application": application }, receivesHere(within));
+  return oneBranch({ holds, kind: "installs", here });
+}
+
+function oneBranch({ holds, kind, here }: CompiledCondition): Branches {
+  return {
+    holds,
+    installsHere: kind === "installs" && here && holds,
+    installsNothing: kind !== "installs" && holds,
+    namesHere: kind === "names" && here && holds,
+    plain: kind === "plain" && holds,
+    strays: kind !== "plain" && !here,
+  };
+}
+
 /** Answers each question by combining the operands' answers. Equal answers stay one object, and so one query. */
 function across(parts: Branches[], combine: (...queries: Query[]) => Query): Branches {
   const holds = combine(...parts.map((part) => part.holds));
-  const answer = (question: keyof Branches): Query =>
+  const answer = (question: Question): Query =>
     parts.every((part) => part[question] === part.holds)
       ? holds
       : combine(...parts.map((part) => part[question]));
@@ -97,13 +118,14 @@ function across(parts: Branches[], combine: (...queries: Query[]) => Query): Bra
     installsNothing: answer("installsNothing"),
     namesHere: answer("namesHere"),
     plain: answer("plain"),
+    strays: parts.some((part) => part.strays),
   };
 }
 
 /** A branch of an intersection takes one branch of every operand, and one of those is enough to choose. */
 function intersect(parts: Branches[]): Branches {
   const all = across(parts, and);
-  const oneChooses = (question: keyof Branches, given: keyof Branches): Query =>
+  const oneChooses = (question: Question, given: Question): Query =>
     parts.some((part) => part[question] === part[given])
       ? all[given]
       : and(all[given], or(...parts.map((part) => part[question])));

@@ -30,7 +30,7 @@ const MAX_FILTER_DEPTH = 180;
 const BYTES_PER_VALUE = 24;
 
 /** Refuses a filter that MongoDB would. Choosing installations can repeat a part of the tree at each level. */
-export function checkFilter(filter: Document | undefined): Document | undefined {
+export function checkFilter<Filter extends Document | undefined>(filter: Filter): Filter {
   let bytes = 0;
   function visit(value: unknown, depth: number): void {
     bytes += BYTES_PER_VALUE + (typeof value === "string" ? Buffer.byteLength(value) : 0);

@@ -1,4 +1,4 @@
-import { invalid, quote } from "@belfry/contracts";
+import { invalid, isApplicationCode, quote } from "@belfry/contracts";
 import { type Expression, Operator } from "@belfry/contracts/audience/v1/expression";
 import { FeedbackAction, FeedbackKind } from "@belfry/contracts/registry/v1/device";
 import type { Tag } from "@belfry/contracts/registry/v1/tag";
@@ -112,9 +112,12 @@ export const CRITERIA: Record<string, Reader> = {
   "poll-feedback": feedback(FeedbackKind.POLL),
   "datapush-feedback": feedback(FeedbackKind.DATAPUSH),
   "poll-answer-feedback"(members, application) {
-    // One of the vendor's samples has this field, though its API never had.
-    members.optional("application-id");
-    return event(application, answerEvent(members.count("content-id"), members.count("choice-id")));
+    // One of the vendor's samples has this field, though its API never had. Its own ids name nothing here.
+    const other = String(members.optional("application-id"));
+    return event(
+      isApplicationCode(other) ? other : application,
+      answerEvent(members.count("content-id"), members.count("choice-id")),
+    );
   },
 
   "string-tag": custom((_, application, name, value) => textTest(application, name, value)),

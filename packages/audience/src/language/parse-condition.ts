@@ -140,7 +140,7 @@ function comparison(scanner: Scanner): MessageInitShape<typeof ComparisonSchema>
 }
 
 function text(scanner: Scanner, expected: string): string {
-  if (scanner.current.kind !== "string") throw scanner.unexpected(`${expected} in quotes`);
+  if (scanner.current.kind !== "string") throw scanner.unexpected(`${expected} in double quotes`);
   return scanner.next().text;
 }
 

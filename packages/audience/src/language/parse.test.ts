@@ -44,6 +44,8 @@ test.each([
   ],
   ['T("a, any)', "line 1, column 3: this text has no closing quote"],
   ['A("11111-11111", ["andriod"])', 'did you mean "android"?'],
+  ["T('a', any)", "expected a tag's name in double quotes"],
+  [`${"Near(1, 2, 3) + ".repeat(1000)}Near(1, 2, 3)`, "more than 1000 Near conditions"],
   ['T("a", in, [])', "expected a value"],
   ["(".repeat(1002), "more than 1000 levels of brackets"],
   ['T("a", any) + '.repeat(2001), "more than 2000 conditions"],
