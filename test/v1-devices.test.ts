@@ -44,7 +44,8 @@ test("api.md leads from a key to a delivery", async () => {
   expect(new Set(output.match(/"status_code":\d+/g))).toEqual(new Set(['"status_code":200']));
   expect(output).toContain('"Visits":1');
   expect(output).toMatch(/"hwid":"pc-1".*"outcome":"accepted"/);
-  expect(bodies()[0]).toContain("Frühlingsangebot");
+  expect(output).toContain('"text":"It is at your door"');
+  await expect.poll(() => bodies().join()).toContain("Frühlingsangebot");
 });
 
 describe("the transport", () => {

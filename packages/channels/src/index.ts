@@ -7,6 +7,7 @@ import type { Credentials } from "@belfry/contracts/registry/v1/application";
 import type { ChannelRules } from "./rules.ts";
 import { CHANNELS, requireChannelFor } from "./served.ts";
 
+export * from "./inbox.ts";
 export * from "./payload.ts";
 export { channelFor, requireChannelFor } from "./served.ts";
 export type { ChannelRules };

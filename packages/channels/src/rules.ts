@@ -17,6 +17,11 @@ export interface ChannelRules {
   silent?: LocalizedContent;
   /** Returns warnings, such as of extras that the content cannot carry. `values` and `extras` are drafts. */
   checkContent(content: LocalizedContent, platform: Platform, values: Values, extras: Extras): string[];
+  /** Gives what content says to one recipient, for the inbox. Undefined if it has no text. */
+  prepareTexts(
+    content: LocalizedContent,
+    platform: Platform,
+  ): ((values: Values) => { title: string; body: string }) | undefined;
   /** What content does to an installation's badge, as `badgeAfter` takes it. */
   badgeChange(content: LocalizedContent, platform: Platform): string;
 }

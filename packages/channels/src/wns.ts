@@ -2,7 +2,7 @@ import { DAY_MS } from "@belfry/contracts";
 import { Channel } from "@belfry/contracts/common/v1/channel";
 import { Platform } from "@belfry/contracts/common/v1/platform";
 import { LocalizedContentSchema } from "@belfry/contracts/messaging/v1/payload";
-import { badgeChangeOf, checkContent, parseChannelUri, SILENT, signInOf } from "@belfry/wns";
+import { badgeChangeOf, checkContent, parseChannelUri, prepareTexts, SILENT, signInOf } from "@belfry/wns";
 import { create } from "@bufbuild/protobuf";
 import type { ChannelRules } from "./rules.ts";
 
@@ -15,5 +15,6 @@ export const wns: ChannelRules = {
     channel.case === "wns" && signInOf(channel.value, extraHosts),
   silent: create(LocalizedContentSchema, { windows: SILENT }),
   checkContent: ({ windows }, _, values, extras) => (windows ? checkContent(windows, values, extras) : []),
+  prepareTexts: ({ windows }) => windows && prepareTexts(windows),
   badgeChange: ({ windows }) => (windows ? badgeChangeOf(windows) : ""),
 };

@@ -55,7 +55,9 @@ export class Reporter {
       retries: events
         .filter(({ outcome }) => outcome === Outcome.RETRYING)
         .map(({ slot, attempt, retryTime }) => ({ slot, attempts: attempt, retryTime })),
-      affectsDevices: events.some(({ addressEffect, freesCap }) => addressEffect || freesCap),
+      affectsDevices: events.some(
+        ({ addressEffect, freesCap, reason }) => addressEffect || freesCap || reason === "cancelled",
+      ),
     };
     this.#events = [];
     const body = toBinary(DeliveryBatchSchema, create(DeliveryBatchSchema, { events, reports: [report] }));

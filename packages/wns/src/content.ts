@@ -70,7 +70,11 @@ export function preparePayload(
 }
 
 /** Content that is the same for every recipient is rendered once. */
-function prepareContent(content: WindowsContent, messageCode: string, extras?: Template<Extras>): Render {
+export function prepareContent(
+  content: WindowsContent,
+  messageCode: string,
+  extras?: Template<Extras>,
+): Render {
   const template = templateOf(content);
   const isFilled = template !== undefined;
   const render: Render = (values, badge) =>

@@ -6,6 +6,7 @@ import { PresetService } from "@belfry/contracts/messaging/v1/preset";
 import { ApplicationService } from "@belfry/contracts/registry/v1/application";
 import { DeviceService } from "@belfry/contracts/registry/v1/device";
 import { GroupService } from "@belfry/contracts/registry/v1/group";
+import { InboxService } from "@belfry/contracts/registry/v1/inbox";
 import { KeyService } from "@belfry/contracts/registry/v1/key";
 import { TagService } from "@belfry/contracts/registry/v1/tag";
 import { TransferService } from "@belfry/contracts/registry/v1/transfer";
@@ -23,6 +24,7 @@ const SERVICES = {
   keys: [KeyService, "registry"],
   tags: [TagService, "registry"],
   devices: [DeviceService, "registry"],
+  inboxes: [InboxService, "registry"],
   transfer: [TransferService, "registry"],
   audiences: [AudienceService, "segmentation"],
   segments: [SegmentService, "segmentation"],

@@ -2,6 +2,7 @@ import { AdmissionService } from "@belfry/contracts/registry/v1/admission";
 import { ApplicationService } from "@belfry/contracts/registry/v1/application";
 import { DeviceService } from "@belfry/contracts/registry/v1/device";
 import { GroupService } from "@belfry/contracts/registry/v1/group";
+import { InboxService } from "@belfry/contracts/registry/v1/inbox";
 import { KeyService } from "@belfry/contracts/registry/v1/key";
 import { TagService } from "@belfry/contracts/registry/v1/tag";
 import { TransferService } from "@belfry/contracts/registry/v1/transfer";
@@ -29,6 +30,8 @@ import { deviceHandlers } from "./devices/service.ts";
 import { Devices } from "./devices/store.ts";
 import { sweepExpiredAddresses } from "./devices/sweep.ts";
 import { Users } from "./devices/users.ts";
+import { inboxHandlers } from "./inbox/service.ts";
+import { Inboxes } from "./inbox/store.ts";
 import { keyHandlers } from "./keys/service.ts";
 import { Keys } from "./keys/store.ts";
 import { tagHandlers } from "./tags/service.ts";
@@ -62,19 +65,30 @@ export const registry: Service = defineService(
       Tags.open(db, clock),
       Devices.open(db),
     ]);
-    await followDeliveries(await openBus(host, config), devices);
+    const inboxes = await Inboxes.open(db, devices, clock);
+    await followDeliveries(await openBus(host, config), devices, inboxes);
     sweepExpiredAddresses(host, devices, config.sweepSeconds * 1000);
 
     const authenticate = createAuthenticator(host, config.serviceToken, (token) => keys.find(token));
     const users = new Users(db, tags, devices);
     const registrar = new Registrar(clock, devices, users);
-    const parts = { clock, applications, tags, devices, users, registrar, extraHosts: config.extraHosts };
+    const parts = {
+      clock,
+      applications,
+      tags,
+      devices,
+      users,
+      inboxes,
+      registrar,
+      extraHosts: config.extraHosts,
+    };
     await serveGrpc(host, config.grpcPort, [
       ...implement(ApplicationService, authenticate, applicationHandlers(applications, config.extraHosts)),
       ...implement(KeyService, authenticate, keyHandlers(keys, applications)),
       ...implement(TagService, authenticate, tagHandlers(tags, devices, users)),
       ...implement(GroupService, authenticate, groupHandlers(db, applications)),
       ...implement(DeviceService, authenticate, deviceHandlers(parts)),
+      ...implement(InboxService, authenticate, inboxHandlers(inboxes, applications)),
       ...implement(AdmissionService, authenticate, admissionHandlers(clock, devices)),
       ...implement(TransferService, authenticate, transferHandlers(parts)),
     ]);

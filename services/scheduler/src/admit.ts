@@ -1,13 +1,23 @@
 import { badgeChanges } from "@belfry/channels";
 import type { Delivery, DispatchBatch } from "@belfry/contracts/dispatch/v1/dispatch";
 import type { AdmissionService } from "@belfry/contracts/registry/v1/admission";
-import type { Client } from "@belfry/runtime";
+import type { InboxService } from "@belfry/contracts/registry/v1/inbox";
+import type { Client, Clock } from "@belfry/runtime";
+import { fillInboxes } from "./inbox.ts";
+
+interface AdmitParts {
+  clock: Clock;
+  admission: Client<typeof AdmissionService>;
+  inboxes: Client<typeof InboxService>;
+}
 
 interface Terms {
   messageCap: { days: number; count: number } | undefined;
   applicationCap: { days: number; count: number } | undefined;
   /** The deliveries that are handed out for the first time. Undefined: all. */
   newSlots: number[] | undefined;
+  /** For an occurrence: the code of the recurring message. */
+  series: string | undefined;
 }
 
 /** Does to a round's recipients what their message does to them, and notes the result in `work`. Safe to repeat. */
@@ -15,8 +25,9 @@ export type Admit = (work: DispatchBatch, terms: Terms) => Promise<void>;
 
 const hwidOf = ({ recipient }: Delivery): string => recipient?.hwid ?? "";
 
-export function admitter(admission: Client<typeof AdmissionService>): Admit {
-  return async (work, { messageCap, applicationCap, newSlots }) => {
+export function admitter(parts: AdmitParts): Admit {
+  const { admission } = parts;
+  return async (work, { messageCap, applicationCap, newSlots, series }) => {
     const { application, platform, lane, content, deliveries } = work;
     const messageCode = work.id?.messageCode;
     if (work.counted) {
@@ -46,5 +57,6 @@ export function admitter(admission: Client<typeof AdmissionService>): Admit {
       const { badges } = await admission.applyBadges({ application, messageCode, changes });
       for (const [index, delivery] of admitted.entries()) delivery.badge = badges[index] ?? "";
     }
+    await fillInboxes(parts, work, admitted.filter(isNew), series);
   };
 }

@@ -154,6 +154,7 @@ export class HandOut {
         messageCap: message.cap,
         applicationCap,
         newSlots: round === 1 ? undefined : batch.newSlots,
+        series: message.series,
       });
     }
     const subject = dispatchSubject(requireChannelFor(platform).channel, message.lane);

@@ -3,6 +3,7 @@ import { MessagingService } from "@belfry/contracts/messaging/v1/messaging";
 import { PresetService } from "@belfry/contracts/messaging/v1/preset";
 import { AdmissionService } from "@belfry/contracts/registry/v1/admission";
 import { ApplicationService } from "@belfry/contracts/registry/v1/application";
+import { InboxService } from "@belfry/contracts/registry/v1/inbox";
 import { SegmentService } from "@belfry/contracts/segmentation/v1/segment";
 import { AudienceService } from "@belfry/contracts/segmentation/v1/segmentation";
 import {
@@ -61,6 +62,7 @@ export const scheduler: Service = defineService(
       config.serviceToken,
     );
     const admission = connectService(host, AdmissionService, config.registryAddress, config.serviceToken);
+    const inboxes = connectService(host, InboxService, config.registryAddress, config.serviceToken);
     const authenticate = askRegistry(host, config);
     const [messages, ledger, presets] = await Promise.all([
       Messages.open(db),
@@ -68,7 +70,8 @@ export const scheduler: Service = defineService(
       Presets.open(db),
     ]);
 
-    const handOut = new HandOut({ host, bus, ledger, audiences, applications, admit: admitter(admission) });
+    const admit = admitter({ clock, admission, inboxes });
+    const handOut = new HandOut({ host, bus, ledger, audiences, applications, admit });
     const pump = new Pump(
       { host, handOut, readPage: pageReader(host, audiences, messages), messages, ledger },
       config,
@@ -82,7 +85,7 @@ export const scheduler: Service = defineService(
     await consumeNotifyEvents(host, bus, intake);
 
     await serveGrpc(host, config.grpcPort, [
-      ...implement(MessagingService, authenticate, messagingHandlers(parts)),
+      ...implement(MessagingService, authenticate, messagingHandlers({ ...parts, inboxes })),
       ...implement(PresetService, authenticate, presetHandlers(presets, applications, segments)),
       ...implement(LedgerService, authenticate, ledgerHandlers(clock, ledger, messages)),
     ]);

@@ -6,7 +6,8 @@ import type {
   NotifyRequest,
   NotifyResult,
 } from "@belfry/contracts/messaging/v1/messaging";
-import { type Bus, Caller, type Clock, type Handlers } from "@belfry/runtime";
+import type { InboxService } from "@belfry/contracts/registry/v1/inbox";
+import { type Bus, Caller, type Client, type Clock, type Handlers } from "@belfry/runtime";
 import { fromBinary } from "@bufbuild/protobuf";
 import { describeMessages } from "./describe.ts";
 import { listDeadLetters } from "./intake/dead-letters.ts";
@@ -21,10 +22,11 @@ export interface MessagingParts {
   intake: Intake;
   messages: Messages;
   ledger: Ledger;
+  inboxes: Client<typeof InboxService>;
 }
 
 export function messagingHandlers(parts: MessagingParts): Handlers<typeof MessagingService> {
-  const { clock, bus, intake, messages, ledger } = parts;
+  const { clock, bus, intake, messages, ledger, inboxes } = parts;
 
   /** Analytics can still export the deliveries of a deleted message. */
   async function find(code: string, caller: Caller): Promise<MessageSummary> {
@@ -75,6 +77,7 @@ export function messagingHandlers(parts: MessagingParts): Handlers<typeof Messag
     async deleteMessage({ messageCode }, { caller }) {
       const { _id } = await find(messageCode, caller);
       await messages.cancel(_id, clock.now());
+      await inboxes.withdrawFromInboxes({ messageCode: _id });
       await messages.hide(_id, clock.now());
       return {};
     },

@@ -15,6 +15,7 @@ import { acceptAnyBody, jsonBody } from "../json-body.ts";
 import { Fields } from "./fields.ts";
 import { deviceMethods } from "./v1-devices.ts";
 import { filterMethods } from "./v1-filters.ts";
+import { inboxMethods } from "./v1-inbox.ts";
 import { tagMethods } from "./v1-tags.ts";
 
 /** Gives the `response` of a method's reply. */
@@ -22,6 +23,7 @@ export type V1Method = (fields: Fields, call: CallOptions) => Promise<JsonValue>
 
 const METHODS: ((backends: Backends) => Record<string, V1Method>)[] = [
   deviceMethods,
+  inboxMethods,
   tagMethods,
   filterMethods,
 ];

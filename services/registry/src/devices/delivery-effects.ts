@@ -8,20 +8,23 @@ import {
 import { type DeviceDocument, installationOf } from "@belfry/devices";
 import { type Bus, decodeBody, streams } from "@belfry/runtime";
 import { timestampMs } from "@bufbuild/protobuf/wkt";
+import type { Inboxes } from "../inbox/store.ts";
 import { uncountSends } from "./admission.ts";
 import { retireAddress } from "./installation.ts";
 import type { Devices } from "./store.ts";
 
-/** Applies what delivery events say about addresses and frequency caps. */
-export function followDeliveries(bus: Bus, devices: Devices): Promise<void> {
+/** Applies what delivery events say about addresses, frequency caps and inboxes. */
+export function followDeliveries(bus: Bus, devices: Devices, inboxes: Inboxes): Promise<void> {
   return bus.consume({ stream: streams.delivery, name: "registry" }, 8, async ({ data }) => {
     const { reports } = decodeBody(DeliveryReportsSchema, data, { readUnknownFields: false });
     if (!reports.some(({ affectsDevices }) => affectsDevices)) return "done";
     const { events } = decodeBody(DeliveryBatchSchema, data);
-    const unsent = events.filter(({ freesCap }) => freesCap);
-    for (const message of new Set(unsent.map(({ messageCode }) => messageCode))) {
-      const hwids = unsent.flatMap(({ messageCode, hwid }) => (messageCode === message ? hwid : []));
-      await uncountSends(devices, unsent[0]?.application ?? "", message, hwids);
+    const application = events[0]?.application ?? "";
+    for (const [message, hwids] of hwidsByMessage(events, ({ freesCap }) => freesCap)) {
+      await uncountSends(devices, application, message, hwids);
+    }
+    for (const [message, hwids] of hwidsByMessage(events, ({ reason }) => reason === "cancelled")) {
+      await inboxes.takeBack(application, message, hwids);
     }
     await Promise.all(
       events
@@ -30,6 +33,18 @@ export function followDeliveries(bus: Bus, devices: Devices): Promise<void> {
     );
     return "done";
   });
+}
+
+function hwidsByMessage(
+  events: DeliveryEvent[],
+  counts: (event: DeliveryEvent) => boolean,
+): Map<string, string[]> {
+  const groups = new Map<string, string[]>();
+  for (const { messageCode, hwid } of events.filter(counts)) {
+    if (!groups.has(messageCode)) groups.set(messageCode, []);
+    groups.get(messageCode)?.push(hwid);
+  }
+  return groups;
 }
 
 function applyEffect(device: DeviceDocument, event: DeliveryEvent): void {

@@ -21,6 +21,7 @@ import {
 import type { Caller, Clock, Handlers } from "@belfry/runtime";
 import { admitTo } from "../applications/admit.ts";
 import type { Applications } from "../applications/store.ts";
+import { type Inboxes, ownerOf } from "../inbox/store.ts";
 import { prepareChanges } from "../tags/changes.ts";
 import type { Tags } from "../tags/store.ts";
 import { describeInstallation, describeTags } from "./describe.ts";
@@ -36,6 +37,7 @@ export interface DeviceParts {
   tags: Tags;
   devices: Devices;
   users: Users;
+  inboxes: Inboxes;
   registrar: Registrar;
   extraHosts: readonly string[];
 }
@@ -43,7 +45,7 @@ export interface DeviceParts {
 const MAX_CHOICES = 100;
 
 export function deviceHandlers(parts: DeviceParts): Handlers<typeof DeviceService> {
-  const { clock, applications, tags, devices, users, registrar, extraHosts } = parts;
+  const { clock, applications, tags, devices, users, inboxes, registrar, extraHosts } = parts;
 
   const admit = (caller: Caller, application: string): Promise<string> =>
     admitTo(applications, caller, application);
@@ -123,7 +125,9 @@ export function deviceHandlers(parts: DeviceParts): Handlers<typeof DeviceServic
     },
 
     async deleteDevice({ application, hwid }, { caller }) {
-      await registrar.delete(await admit(caller, application), checkHwid(hwid));
+      const code = await admit(caller, application);
+      await registrar.delete(code, checkHwid(hwid));
+      await inboxes.erase(ownerOf(code, hwid));
       return {};
     },
 

@@ -1,3 +1,4 @@
+import { checkInbox } from "@belfry/channels";
 import { BelfryError, Code, checkCap, checkCount, checkEnum, checkLength, invalid } from "@belfry/contracts";
 import { Lane } from "@belfry/contracts/common/v1/channel";
 import { MessageSchema } from "@belfry/contracts/messaging/v1/messaging";
@@ -50,6 +51,7 @@ export async function draftMessage(
   const { platforms } = content;
 
   const warnings = [...submission.warnings];
+  warnings.push(...checkInbox(submission.payload, platforms, times.startTime));
   if (schedule?.followUserTimezone && times.localTime === undefined) {
     warnings.push("follow_user_timezone needs a time on the clock, so the message goes to all zones at once");
   }

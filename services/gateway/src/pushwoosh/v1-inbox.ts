@@ -1,0 +1,62 @@
+import { Platform, PlatformSchema } from "@belfry/contracts/common/v1/platform";
+import { type InboxEntry, InboxStatusSchema } from "@belfry/contracts/registry/v1/inbox";
+import type { JsonObject } from "@bufbuild/protobuf";
+import type { Backends } from "../backends.ts";
+import { missing } from "./fields.ts";
+import type { V1Method } from "./v1.ts";
+import { subjectOf } from "./v1-devices.ts";
+
+/** The web SDK asks with a count of 0 and reads one page, so that page has all that an inbox shows. */
+const WHOLE_INBOX = 1000;
+
+const BROWSERS = [Platform.SAFARI, Platform.CHROME, Platform.FIREFOX, Platform.IE, Platform.WEB];
+
+export function inboxMethods({ inboxes }: Backends): Record<string, V1Method> {
+  return {
+    async getInboxMessages(fields, call) {
+      const isBrowser = BROWSERS.includes(fields.enum("device_type", PlatformSchema));
+      const page = {
+        pageSize: fields.wholeNumber("count") || WHOLE_INBOX,
+        pageToken: fields.text("last_code"),
+      };
+      const inbox = await inboxes.listInbox({ ...subjectOf(fields), ...page }, call);
+      return {
+        messages: inbox.entries.map((entry) => messageJson(entry, isBrowser)),
+        next: inbox.nextPageToken,
+        deleted: inbox.deletedMessageCodes,
+        new_inbox: inbox.unreadCount,
+      };
+    },
+
+    async inboxStatus(fields, call) {
+      const entry = fields.text("inbox_code") || missing("inbox_code");
+      const status = fields.requiredEnum("status", InboxStatusSchema);
+      await inboxes.setInboxStatus({ ...subjectOf(fields), entry, status }, call);
+      return null;
+    },
+  };
+}
+
+function messageJson(entry: InboxEntry, isBrowser: boolean): JsonObject {
+  const { title = "", body = "", imageUrl = "", link = "", customData = "" } = entry.content ?? {};
+  return {
+    inbox_id: entry.messageCode,
+    order: String(entry.order),
+    hash: entry.messageCode,
+    send_date: String(entry.sendTime?.seconds),
+    rt: String(entry.expireTime?.seconds),
+    title,
+    text: body,
+    image: imageUrl,
+    action_type: actionTypeOf(link, isBrowser),
+    action_params: JSON.stringify({ l: link || undefined, u: customData || undefined }),
+    status: entry.status,
+  };
+}
+
+/** The web SDK has 1 for any link, and would take a 2 for rich media. The others have 2 for a URL and 3 for a deep link. */
+function actionTypeOf(link: string, isBrowser: boolean): number {
+  if (link === "") return 0;
+  if (isBrowser) return 1;
+  return /^https?:/i.test(link) ? 2 : 3;
+}
