@@ -81,7 +81,7 @@ test("the services' own RPCs take the service token alone, and the gateway does 
   expect((await setup(registry, serviceToken)).credentials.channel.value.secret).toBe(
     mine.wns.credentials.secret,
   );
-  await expect(grpc(scheduler, LedgerService).claimBatch({})).rejects.toMatchObject(
+  await expect(grpc(scheduler, LedgerService).claimBatches({})).rejects.toMatchObject(
     refusal(Code.Unauthenticated),
   );
   expect((await platform.post("/belfry.registry.v1.ApplicationService/GetChannelSetup", {})).status).toBe(

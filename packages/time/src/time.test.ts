@@ -20,6 +20,12 @@ test("a time zone is an offset in seconds, or a name whose offset depends on the
     "+05:45",
     "+00:00",
   ]);
+  expect(["+0300", "-1000", "-3600", "GMT+0545"].map(parseTimeZone)).toEqual([
+    "+03:00",
+    "-10:00",
+    "-01:00",
+    "+05:45",
+  ]);
   expect(offsetAt("-03:30", 0)).toBe(-12_600);
   expect(["2026-01-01", "2026-07-01"].map((day) => offsetAt("Europe/London", Date.parse(day)))).toEqual([
     0, 3600,

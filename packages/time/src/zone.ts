@@ -2,10 +2,12 @@ import { invalid, quote } from "@belfry/contracts";
 
 const MAX_OFFSET_SECONDS = 18 * 3600;
 
-/** Seconds east of UTC in `3600`, `3600.0`, `+01:00` or `UTC+01:00`; undefined for anything else. */
+/** Seconds east of UTC in `3600`, `3600.0`, `+01:00`, `+0100` or `UTC+01:00`; undefined for anything else. */
 export function parseOffset(text: string): number | undefined {
-  if (/^[+-]?\d{1,6}(\.\d*)?$/.test(text)) return Math.round(Number(text)) + 0;
-  const [, sign, hours, minutes = "0"] = /^(?:UTC|GMT)?([+-])(\d\d?)(?::([0-5]\d))?$/i.exec(text) ?? [];
+  // No zone is less than 1,500 seconds from UTC, or more than 14 hours.
+  const withColon = text.replace(/^((?:UTC|GMT)?[+-](?:0\d|1[0-4]))(\d\d)$/i, "$1:$2");
+  if (/^[+-]?\d{1,6}(\.\d*)?$/.test(withColon)) return Math.round(Number(text)) + 0;
+  const [, sign, hours, minutes = "0"] = /^(?:UTC|GMT)?([+-])(\d\d?)(?::([0-5]\d))?$/i.exec(withColon) ?? [];
   if (hours === undefined) return undefined;
   const seconds = Number(hours) * 3600 + Number(minutes) * 60;
   return sign === "-" ? 0 - seconds : seconds;
