@@ -1,5 +1,6 @@
 import { once } from "node:events";
 import { request as httpRequest } from "node:http";
+import { connect } from "node:http2";
 import { Code, DAY_MS } from "@belfry/contracts";
 import { Role } from "@belfry/contracts/auth/v1/access";
 import { TagService } from "@belfry/contracts/registry/v1/tag";
@@ -30,12 +31,6 @@ const refused = (cause) => ({
 
 async function keyFor(role, { code } = app) {
   return (await platform.api.keys.createKey({ name: "k", role, reach: { applications: [code] } })).token;
-}
-
-function grpcTags() {
-  const connection = new Connection(platform.grpc);
-  onTestFinished(() => connection.close());
-  return connection.client(TagService, { authorization: `Bearer ${platform.token}` });
 }
 
 test("api.md leads from a key to a delivery", async () => {
@@ -108,7 +103,10 @@ describe("the transport", () => {
   });
 
   test("has the same limit over gRPC", async () => {
-    await expect(grpcTags().createTag({ name: "x".repeat(MAX_REQUEST_BYTES) })).rejects.toMatchObject({
+    const connection = new Connection(platform.grpc);
+    onTestFinished(() => connection.close());
+    const tags = connection.client(TagService, { authorization: `Bearer ${platform.token}` });
+    await expect(tags.createTag({ name: "x".repeat(MAX_REQUEST_BYTES) })).rejects.toMatchObject({
       code: Code.ResourceExhausted,
     });
   });
@@ -355,7 +353,13 @@ describe("the request rate", () => {
       expect([response.status, response.headers.get("retry-after")]).toEqual([429, "1"]);
       expect(await response.json()).toMatchObject(envelope);
     }
-    await expect(grpcTags().listTags({})).rejects.toThrow("a key may make 1 a second");
+    const session = connect(`http://${platform.grpc}`);
+    onTestFinished(() => session.destroy());
+    const headers = { ":method": "POST", "content-type": "application/grpc", authorization: key };
+    const emptyMessage = Buffer.alloc(5);
+    const stream = session.request({ ...headers, ":path": "/belfry.registry.v1.TagService/ListTags" });
+    const [status] = await once(stream.end(emptyMessage), "response");
+    expect(status).toMatchObject({ "grpc-status": "8", "retry-after": "1" });
 
     expect(await admitted(1, "listTags", { auth: other })).toBe(1);
     advance(2000);
