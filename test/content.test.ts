@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { createApp, deliveries, finished, progress, windowsPayload } from "./support/app.ts";
+import { runExamples } from "./support/examples.ts";
 import { usePlatform } from "./support/platform.ts";
 
 const platform = usePlatform();
@@ -90,4 +91,15 @@ test("a template that some devices make too costly fails for them, and holds up 
   expect(await deliveries(platform, costly)).toContainEqual(
     expect.objectContaining({ outcome: "failed", reason: "template_too_costly" }),
   );
+});
+
+test("the examples of content.md do what the page says", async () => {
+  const app = await createApp(platform);
+  await app.register({ userId: "42", language: "de-AT", tags: { Name: "ada" } });
+  const output = await runExamples(platform, "content.md", { APP: app.code, KEY: platform.token });
+  expect(output).toContain("<text>Ada, all is due Friday 07:11</text><text>tea and cups for $8</text>");
+  const [toast, raw] = app.bodies();
+  expect(toast).toContain("<text>Hallo Ada</text><text>2 Artikel sind unterwegs</text>");
+  expect(launchOf(toast)).toMatchObject({ data: { order: "A/7" }, l: "https://example.com/orders/A%2F7" });
+  expect(raw).toBe('{"sync":"orders"}');
 });

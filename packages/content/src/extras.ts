@@ -1,6 +1,7 @@
 import type { Platform } from "@belfry/contracts/common/v1/platform";
 import type { Payload } from "@belfry/contracts/messaging/v1/payload";
 import type { JsonObject } from "@bufbuild/protobuf";
+import { once } from "./once.ts";
 import { linkOf } from "./open-action.ts";
 import { parseTemplate, type Template } from "./template.ts";
 
@@ -28,10 +29,4 @@ export function extrasOf(payload: Payload, platform: Platform): Template<Extras>
       link: link && once(() => link.fill(values)),
     }),
   };
-}
-
-/** Makes a value when it is first asked for. */
-export function once<T>(make: () => T): () => T {
-  let made: T | undefined;
-  return () => (made ??= make());
 }

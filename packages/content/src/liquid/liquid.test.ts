@@ -1,8 +1,10 @@
+import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { inJson, inPlainText, inUri } from "../escapes.ts";
 import { parseTemplate } from "../template.ts";
 import { draftValues, givenValues, SOME_VALUE } from "../values.ts";
+import { createEngine } from "./engine.ts";
 
 const inBrackets = { apply: (value) => `[${value}]`, doneBy: ["escape"] };
 const render = (text, bindings = {}, escaping = inPlainText) =>
@@ -185,4 +187,16 @@ test.each([
   ["a {% if tag %}b{% endif %}", SOME_VALUE],
 ])("a draft of %s has only what is certain", (text, draft) => {
   expect(parseTemplate(text).fill(draftValues({ placeholders: { given: "x" } }))).toBe(draft);
+});
+
+test("content.md lists the tags and filters that there are", () => {
+  const page = readFileSync("docs/content.md", "utf8");
+  const listed = (row) =>
+    page
+      .match(row)
+      .flatMap((line) => line.match(/(?<=`)[\w#]+(?=`)/g))
+      .sort();
+  const { tags, filters } = createEngine();
+  expect(listed(/^\| Tags \|.*/gm)).toEqual(Object.keys(tags).sort());
+  expect(listed(/^\| \w+ filters \|.*/gm)).toEqual(Object.keys(filters).sort());
 });
