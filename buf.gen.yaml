@@ -6,3 +6,16 @@ plugins:
     opt:
       - target=ts
       - import_extension=ts
+  # The client is published alone, so it has its own copy of the few contracts that it uses.
+  - local: protoc-gen-es
+    out: packages/client/src/gen
+    include_imports: true
+    types:
+      - belfry.delivery.v1.DeliveryBatch
+      - belfry.messaging.v1.MessagingService.GetMessage
+      - belfry.messaging.v1.MessagingService.ListMessages
+      - belfry.messaging.v1.MessagingService.Notify
+    opt:
+      - target=ts
+      - import_extension=ts
+      - json_types=true

@@ -150,6 +150,18 @@ importers:
         specifier: ^6.6.0
         version: 6.9.0
 
+  packages/client:
+    dependencies:
+      '@bufbuild/protobuf':
+        specifier: 'catalog:'
+        version: 2.17.0
+      '@grpc/grpc-js':
+        specifier: 'catalog:'
+        version: 1.14.7
+      nats:
+        specifier: 'catalog:'
+        version: 2.29.3
+
   packages/content:
     dependencies:
       '@belfry/contracts':
@@ -437,6 +449,9 @@ importers:
       '@belfry/cli':
         specifier: workspace:*
         version: link:../packages/cli
+      '@belfry/client':
+        specifier: workspace:*
+        version: link:../packages/client
       '@belfry/contracts':
         specifier: workspace:*
         version: link:../packages/contracts

@@ -14,11 +14,14 @@ jq() { node -p "JSON.parse(fs.readFileSync(0))$2"; }
 sleep() { until belfry messages get "$CODE" --json | grep -q '"done"'; do :; done; }
 `;
 
+export async function examplesOf(page: string, language: string) {
+  const fenced = new RegExp(`^\`\`\`${language}\\n(.*?)^\`\`\``, "gms");
+  return [...(await readFile(`docs/${page}`, "utf8")).matchAll(fenced)].map(([, block]) => block);
+}
+
 /** Runs a page's shell examples in order, as one script, in a folder that holds `files`. */
 export async function runExamples(platform: Platform, page: string, env = {}, files = {}) {
-  const blocks = [...(await readFile(`docs/${page}`, "utf8")).matchAll(/^```sh\n(.*?)^```/gms)].map(
-    ([, block]) => block,
-  );
+  const blocks = await examplesOf(page, "sh");
   const cwd = await mkdtemp(join(tmpdir(), "belfry-docs-"));
   onTestFinished(() => rm(cwd, { recursive: true }));
   for (const [name, text] of Object.entries(files)) await writeFile(join(cwd, name), text);

@@ -1,0 +1,57 @@
+import { fromBinary } from "@bufbuild/protobuf";
+import type { NatsConnection } from "nats";
+import { BelfryError } from "./error.ts";
+import { DeliveryBatchSchema, type DeliveryEvent } from "./gen/belfry/delivery/v1/delivery_pb.ts";
+import { checkApplication } from "./nats.ts";
+import { type Position, readStream } from "./read-stream.ts";
+import type { CallOptions } from "./retry.ts";
+
+/** `timeoutMs` is how long an outage of NATS is sat out. */
+export interface FollowOptions extends CallOptions {
+  /** Only this application's events. */
+  application?: string;
+  /** Only this message's events. */
+  messageCode?: string;
+  /** Goes on after the event that came with this cursor. */
+  after?: string;
+  /** Where to begin without a cursor: at the oldest event that the stream has, unless given. */
+  since?: Date;
+}
+
+export interface Delivery {
+  event: DeliveryEvent;
+  /** Keep it once the event is handled, and give it as `after` to resume. */
+  cursor: string;
+}
+
+export async function* followDeliveries(
+  connection: NatsConnection,
+  closed: AbortSignal,
+  { application, messageCode, after, since, timeoutMs, signal }: FollowOptions,
+): AsyncGenerator<Delivery, void> {
+  const subject = `belfry.delivery.${application === undefined ? "*" : checkApplication(application)}.*`;
+  if (messageCode === "") throw new BelfryError("invalid_argument", "messageCode is empty");
+  if (since && Number.isNaN(since.getTime()))
+    throw new BelfryError("invalid_argument", "since is not a valid date");
+  const wanted = messageCode?.toUpperCase();
+  const last = after === undefined ? undefined : readCursor(after);
+  const stop = AbortSignal.any(signal ? [signal, closed] : [closed]);
+  const source = { stream: "BELFRY_DELIVERY", subject, from: last ?? since };
+
+  for await (const { epoch, sequence, data } of readStream(connection, source, { timeoutMs, signal: stop })) {
+    const { events } = fromBinary(DeliveryBatchSchema, data);
+    const first = last?.epoch === epoch && last.sequence === sequence ? last.index + 1 : 0;
+    for (const [index, event] of events.entries()) {
+      if (wanted !== undefined && event.messageCode !== wanted) continue;
+      if (index >= first && !stop.aborted) yield { event, cursor: `${epoch}.${sequence}.${index}` };
+    }
+  }
+  if (!signal?.aborted) throw new BelfryError("cancelled", "the NATS connection is closed");
+}
+
+function readCursor(cursor: string): Position & { index: number } {
+  const [epoch, sequence, index] =
+    /^(\d{1,15})\.(\d{1,15})\.(\d{1,9})$/.exec(cursor)?.slice(1).map(Number) ?? [];
+  if (epoch && sequence && index !== undefined) return { epoch, sequence, index };
+  throw new BelfryError("invalid_argument", "after is not a cursor that came with a delivery");
+}

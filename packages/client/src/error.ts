@@ -1,0 +1,19 @@
+import type { status } from "@grpc/grpc-js";
+
+/** A gRPC status in lower case, whichever way the call went. */
+export type ErrorCode = Lowercase<Exclude<keyof typeof status, "OK">>;
+
+export class BelfryError extends Error {
+  override readonly name: string = "BelfryError";
+  readonly code: ErrorCode;
+  /** Whether the same call may succeed later. A notify that fails so may also have been accepted already. */
+  readonly retryable: boolean;
+  /** The idempotency key of a notify that failed. Sending it again under this key is safe. */
+  requestId: string | undefined;
+
+  constructor(code: ErrorCode, message: string, options: { retryable?: boolean; cause?: unknown } = {}) {
+    super(message, options);
+    this.code = code;
+    this.retryable = options.retryable ?? false;
+  }
+}

@@ -1,0 +1,135 @@
+import {
+  create,
+  type DescMessage,
+  type DescMethod,
+  fromBinary,
+  type MessageInitShape,
+  type MessageShape,
+  toBinary,
+} from "@bufbuild/protobuf";
+import {
+  type ChannelCredentials,
+  Client,
+  credentials,
+  Metadata,
+  type ServiceError,
+  status,
+} from "@grpc/grpc-js";
+import { BelfryError, type ErrorCode } from "./error.ts";
+import { type Message, MessagingService } from "./gen/belfry/messaging/v1/messaging_pb.ts";
+import { type NotifyRequest, withKey } from "./request.ts";
+import { type CallOptions, retrying } from "./retry.ts";
+
+export interface GrpcOptions {
+  /** The gateway's gRPC `host:port`. Calls are spread over all addresses of the host. */
+  address: string;
+  /** An API key. */
+  token: string;
+  /** For TLS. Without them, calls are not encrypted. */
+  credentials?: ChannelCredentials;
+}
+
+export interface NotifyResult {
+  messageCode: string;
+  /** The idempotency key: the request's, or the one that was made for it. */
+  requestId: string;
+  /** Listed recipients that the application does not have. */
+  unknownIdentifiers: string[];
+  /** What the request asked for and will not get. */
+  warnings: string[];
+}
+
+/** `CANCELLED` is what a connection that is torn down can give. */
+const TRANSIENT = [status.UNAVAILABLE, status.DEADLINE_EXCEEDED, status.INTERNAL, status.CANCELLED];
+
+/** Calls Belfry's gateway. Keep one for the life of a process. */
+export class GrpcClient {
+  readonly #client: Client;
+  readonly #metadata = new Metadata();
+  #closed = false;
+
+  constructor(options: GrpcOptions) {
+    // gRPC's own complaint would quote the key.
+    if (!/^[\x21-\x7e]+$/.test(options.token ?? "")) {
+      throw new BelfryError("invalid_argument", "token must be an API key, without spaces or line breaks");
+    }
+    this.#metadata.set("authorization", `Bearer ${options.token}`);
+    this.#client = new Client(options.address, options.credentials ?? credentials.createInsecure(), {
+      "grpc.service_config": JSON.stringify({ loadBalancingConfig: [{ round_robin: {} }] }),
+      "grpc.initial_reconnect_backoff_ms": 100,
+      "grpc.max_reconnect_backoff_ms": 1000,
+      // A result can list 10,000 unknown addresses.
+      "grpc.max_receive_message_length": 20 * 1024 * 1024,
+      // The key travels on these calls, so a proxy named in the environment must not see them.
+      "grpc.enable_http_proxy": 0,
+    });
+  }
+
+  /** Resolves once the message is stored. However often it is tried, it makes one message. */
+  notify(request: NotifyRequest, options: CallOptions = {}): Promise<NotifyResult> {
+    return withKey(request, async (keyed) => {
+      const { result } = await this.#call(MessagingService.method.notify, keyed, options);
+      if (result === undefined) throw new BelfryError("internal", "the reply has no result");
+      const { messageCode, unknownIdentifiers, warnings } = result;
+      return { messageCode, requestId: keyed.requestId, unknownIdentifiers, warnings };
+    });
+  }
+
+  /** A message's state and live counts. */
+  async getMessage(code: string, options: CallOptions = {}): Promise<Message> {
+    const { message } = await this.#call(MessagingService.method.getMessage, { code }, options);
+    if (message === undefined) throw new BelfryError("internal", "the reply has no message");
+    return message;
+  }
+
+  /** The message with an idempotency key. Undefined while its event waits on the bus, and if it was refused. */
+  async findMessage(
+    application: string,
+    requestId: string,
+    options: CallOptions = {},
+  ): Promise<Message | undefined> {
+    if (!requestId) throw new BelfryError("invalid_argument", "requestId is required");
+    const { messages } = await this.#call(
+      MessagingService.method.listMessages,
+      { application, requestId },
+      options,
+    );
+    return messages[0];
+  }
+
+  close(): void {
+    this.#closed = true;
+    this.#client.close();
+  }
+
+  #call<Input extends DescMessage, Output extends DescMessage>(
+    { parent, name, input, output }: DescMethod & { input: Input; output: Output },
+    request: MessageInitShape<Input>,
+    options: CallOptions,
+  ): Promise<MessageShape<Output>> {
+    const body = Buffer.from(toBinary<Input>(input, create<Input>(input, request)));
+    return retrying(
+      options,
+      (timeoutMs) =>
+        new Promise((resolve, reject) => {
+          if (this.#closed) throw new BelfryError("cancelled", "the client is closed");
+          this.#client.makeUnaryRequest(
+            `/${parent.typeName}/${name}`,
+            (bytes: Buffer) => bytes,
+            (bytes) => fromBinary<Output>(output, bytes),
+            body,
+            this.#metadata.clone(),
+            { deadline: Date.now() + timeoutMs },
+            (error, response) => (error ? reject(errorOf(error)) : resolve(response as MessageShape<Output>)),
+          );
+        }),
+    );
+  }
+}
+
+function errorOf(cause: ServiceError): BelfryError {
+  // A rate limit says when to come back. A request that is too large has the same status, and does not.
+  const retryable = TRANSIENT.includes(cause.code) || cause.metadata.get("retry-after").length > 0;
+  const code = (status[cause.code] ?? "unknown").toLowerCase() as ErrorCode;
+  return new BelfryError(code, cause.details, { retryable, cause });
+}
