@@ -6,6 +6,7 @@ export * from "./errors.ts";
 export * from "./fold.ts";
 export * from "./json.ts";
 export * from "./nearest.ts";
+export * from "./notify-json.ts";
 export * from "./paging.ts";
 export * from "./plain-json.ts";
 export * from "./time.ts";

@@ -8,7 +8,7 @@ import {
   type MessageShape,
   ScalarType,
 } from "@bufbuild/protobuf";
-import { parseEnum } from "./enums.ts";
+import { enumNames, parseEnum } from "./enums.ts";
 import { at, invalid, messageOf, quote } from "./errors.ts";
 import { didYouMean } from "./nearest.ts";
 
@@ -29,12 +29,38 @@ export function parseJson(body: Uint8Array): JsonValue {
   }
 }
 
+/** A key that names no field of the message in which it stands. */
+export interface Stray {
+  schema: DescMessage;
+  /** Of the message. Empty at the top. */
+  path: string;
+  key: string;
+  value: JsonValue;
+}
+
+/** How a sender's JSON may depart from the contracts. */
+export interface Dialect {
+  /** Returns to have the key left out, or throws. */
+  onStray(stray: Stray): void;
+  /** Other names for enum values, in upper case. */
+  synonyms?: ReadonlyMap<DescEnum, ReadonlyMap<string, number>>;
+}
+
+export function refuseStray({ schema, path, key }: Stray): never {
+  const names = schema.fields.map(({ name }) => name);
+  throw invalid(`unknown field ${quote(key)}${path && ` in ${path}`}${didYouMean(key, names)}`);
+}
+
 /**
  * Reads protobuf JSON as people write it: enum values may drop their prefix (`WINDOWS`), text fields take
- * numbers, and null means absent. An unknown field is refused, with its path and the nearest known name.
+ * numbers, and null means absent. By default an unknown field is refused, with its path and the nearest known name.
  */
-export function readJson<Desc extends DescMessage>(schema: Desc, json: JsonValue): MessageShape<Desc> {
-  const canonical = tidyMessage(schema, json, "", 0);
+export function readJson<Desc extends DescMessage>(
+  schema: Desc,
+  json: JsonValue,
+  dialect: Dialect = { onStray: refuseStray },
+): MessageShape<Desc> {
+  const canonical = tidyMessage(schema, json, "", 0, dialect);
   try {
     return fromJson(schema, canonical);
   } catch (error) {
@@ -42,7 +68,13 @@ export function readJson<Desc extends DescMessage>(schema: Desc, json: JsonValue
   }
 }
 
-function tidyMessage(schema: DescMessage, json: JsonValue, path: string, depth: number): JsonValue {
+function tidyMessage(
+  schema: DescMessage,
+  json: JsonValue,
+  path: string,
+  depth: number,
+  dialect: Dialect,
+): JsonValue {
   if (schema.typeName.startsWith("google.protobuf.")) return json;
   if (!isJsonObject(json)) throw invalid(`${path || "the request"} must be a JSON object`);
   if (depth > MAX_DEPTH) throw invalid(`the request nests more than ${MAX_DEPTH} levels deep`);
@@ -50,20 +82,26 @@ function tidyMessage(schema: DescMessage, json: JsonValue, path: string, depth: 
   const tidy: JsonObject = {};
   for (const [key, value] of Object.entries(json)) {
     const field = schema.fields.find(({ name, jsonName }) => name === key || jsonName === key);
-    if (field === undefined) {
-      const names = schema.fields.map(({ name }) => name);
-      throw invalid(`unknown field ${quote(key)}${path && ` in ${path}`}${didYouMean(key, names)}`);
-    }
-    if (value !== null) tidy[key] = tidyField(field, value, path ? `${path}.${key}` : key, depth);
+    if (field === undefined) dialect.onStray({ schema, path, key, value });
+    else if (value !== null)
+      tidy[key] = tidyField(field, value, path ? `${path}.${key}` : key, depth, dialect);
   }
   return tidy;
 }
 
-function tidyField(field: DescField, json: JsonValue, path: string, depth: number): JsonValue {
+function tidyField(
+  field: DescField,
+  json: JsonValue,
+  path: string,
+  depth: number,
+  dialect: Dialect,
+): JsonValue {
   const tidyItem = (item: JsonValue, itemPath: string): JsonValue => {
-    if (field.message) return tidyMessage(field.message, item, itemPath, depth + 1);
-    if (field.enum) return tidyEnum(field.enum, item, itemPath);
-    return field.scalar === ScalarType.STRING && typeof item === "number" ? String(item) : item;
+    if (field.message) return tidyMessage(field.message, item, itemPath, depth + 1, dialect);
+    if (field.enum) return tidyEnum(field.enum, item, itemPath, dialect);
+    if (field.scalar !== ScalarType.STRING || typeof item !== "number") return item;
+    if (Math.abs(item) <= Number.MAX_SAFE_INTEGER) return String(item);
+    throw invalid(`${itemPath} is a number too long to be exact; send it as text`);
   };
   if (field.fieldKind === "list") {
     if (!Array.isArray(json)) throw invalid(`${path} must be a list`);
@@ -79,6 +117,8 @@ function tidyField(field: DescField, json: JsonValue, path: string, depth: numbe
   return tidyItem(json, path);
 }
 
-function tidyEnum(schema: DescEnum, json: JsonValue, path: string): number {
-  return at(path, () => parseEnum(schema, typeof json === "string" ? json : JSON.stringify(json)));
+function tidyEnum(schema: DescEnum, json: JsonValue, path: string, { synonyms }: Dialect): number {
+  if (typeof json === "object") throw invalid(`${path} must be one of ${enumNames(schema).join(", ")}`);
+  const text = String(json);
+  return synonyms?.get(schema)?.get(text.toUpperCase()) ?? at(path, () => parseEnum(schema, text));
 }

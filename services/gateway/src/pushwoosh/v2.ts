@@ -1,8 +1,12 @@
-import { BelfryError, Code, invalid, readJson } from "@belfry/contracts";
-import { NotifyRequestSchema, NotifyResponseSchema } from "@belfry/contracts/messaging/v1/messaging";
-import type { Host } from "@belfry/runtime";
-import { toJson } from "@bufbuild/protobuf";
-import type { FastifyPluginAsync } from "fastify";
+import { at, BelfryError, Code, invalid, isJsonObject, readJson, readNotifyRequest } from "@belfry/contracts";
+import {
+  CancelMessageRequestSchema,
+  type NotifyResult,
+  UpdateMessageRequestSchema,
+} from "@belfry/contracts/messaging/v1/messaging";
+import type { CallOptions, Host } from "@belfry/runtime";
+import type { JsonObject } from "@bufbuild/protobuf";
+import type { FastifyPluginAsync, FastifyRequest } from "fastify";
 import type { Backends } from "../backends.ts";
 import { acceptAnyBody, jsonBody } from "../json-body.ts";
 
@@ -22,14 +26,42 @@ export function v2Routes(host: Host, { messaging }: Backends): FastifyPluginAsyn
     });
 
     app.post("/notify", async (http) => {
-      const request = readJson(NotifyRequestSchema, jsonBody(http));
+      const request = readNotifyRequest(jsonBody(http));
       // Node reads header bytes as Latin-1, and the same key must match in a body or on the bus.
       const key = Buffer.from(String(http.headers["idempotency-key"] ?? ""), "latin1").toString();
       if (key && request.requestId && key !== request.requestId)
         throw invalid("Idempotency-Key and request_id differ");
       request.requestId ||= key;
-      const response = await messaging.notify(request, { authorization: http.headers.authorization });
-      return toJson(NotifyResponseSchema, response, { useProtoFieldName: true, alwaysEmitImplicit: true });
+      return replyOf(await messaging.notify(request, callOf(http)));
     });
+
+    app.post("/update", async (http) => {
+      const body = jsonBody(http);
+      if (!isJsonObject(body)) throw invalid("the request must be a JSON object");
+      const { request: replacement, ...rest } = body;
+      const { messageCode } = readJson(UpdateMessageRequestSchema, rest);
+      const request = replacement ? at("request", () => readNotifyRequest(replacement)) : undefined;
+      return replyOf(await messaging.updateMessage({ messageCode, request }, callOf(http)));
+    });
+
+    app.post("/cancel", async (http) => {
+      await messaging.cancelMessage(readJson(CancelMessageRequestSchema, jsonBody(http)), callOf(http));
+      return {};
+    });
+  };
+}
+
+function callOf({ headers }: FastifyRequest): CallOptions {
+  return { authorization: headers.authorization };
+}
+
+function replyOf({ result }: { result?: NotifyResult }): JsonObject {
+  const { messageCode = "", unknownIdentifiers = [], warnings = [] } = result ?? {};
+  return {
+    result: {
+      message_code: messageCode,
+      unknown_identifiers: unknownIdentifiers,
+      ...(warnings.length > 0 && { warnings }),
+    },
   };
 }

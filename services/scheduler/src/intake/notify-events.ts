@@ -1,4 +1,11 @@
-import { checkApplicationCode, invalid, isRefusal, parseJson, quote, readJson } from "@belfry/contracts";
+import {
+  checkApplicationCode,
+  invalid,
+  isRefusal,
+  parseJson,
+  quote,
+  readNotifyRequest,
+} from "@belfry/contracts";
 import { Role } from "@belfry/contracts/auth/v1/access";
 import { type NotifyRequest, NotifyRequestSchema } from "@belfry/contracts/messaging/v1/messaging";
 import { type Bus, type BusMessage, Caller, decodeBody, type Host, streams } from "@belfry/runtime";
@@ -48,7 +55,5 @@ function readEvent({ data, id }: BusMessage, application: string): NotifyRequest
 function decodeEvent(data: Uint8Array): NotifyRequest {
   const looksLikeJson = /^\s*\{\s*["}]/.test(new TextDecoder().decode(data.subarray(0, 1024)));
   const isText = !data.some((byte) => byte < 0x20 && byte !== 0x09 && byte !== 0x0a && byte !== 0x0d);
-  return looksLikeJson && isText
-    ? readJson(NotifyRequestSchema, parseJson(data))
-    : decodeBody(NotifyRequestSchema, data);
+  return looksLikeJson && isText ? readNotifyRequest(parseJson(data)) : decodeBody(NotifyRequestSchema, data);
 }

@@ -18,7 +18,7 @@ const KINDS = {
 };
 
 /** Translates a v2 request. */
-export function submissionOf({ target, requestId }: NotifyRequest, caller: Caller): Submission {
+export function submissionOf({ target, requestId, warnings }: NotifyRequest, caller: Caller): Submission {
   if (target.case === undefined) throw invalid("segment or transactional is required");
   const { $typeName, ...fields } = target.value;
   if (fields.application === "") throw invalid("application is required");
@@ -26,6 +26,7 @@ export function submissionOf({ target, requestId }: NotifyRequest, caller: Calle
   return create(SubmissionSchema, {
     ...fields,
     requestId,
+    warnings,
     ...(target.case === "segment"
       ? { audiences: [{ notation: notationOf(target.value) }] }
       : { listing: listingOf(target.value) }),

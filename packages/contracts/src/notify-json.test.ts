@@ -1,0 +1,62 @@
+import { expect, test } from "vitest";
+import { Priority } from "./gen/belfry/wns/v1/content_pb.ts";
+import { readNotifyRequest } from "./notify-json.ts";
+
+const content = (blocks: object) => ({ content: { localized_content: { en: blocks } } });
+const windows = { body: "Hello" };
+const read = (segment: object) =>
+  readNotifyRequest({ segment: { code: "all", payload: content({ windows }), ...segment } });
+
+test.each([
+  [{ shedule: { at: "2030-01-01T00:00:00Z" } }, 'did you mean "schedule"?'],
+  [{ schedule: { follow_user_time_zone: true } }, 'did you mean "follow_user_timezone"?'],
+  [{ frequency_capping: { days: 1, count: 1, exclude: true } }, 'unknown field "exclude"'],
+  [{ platform: [] }, 'did you mean "platforms"?'],
+  [{ send_date: "2030-01-01 00:00" }, 'unknown field "send_date" in segment'],
+  [{ code: null, users: { list: ["ada"] } }, "users belongs in transactional"],
+  [{ payload: { ...content({ windows }), schedule: {} } }, "schedule belongs beside payload"],
+  [{ payload: content({ windows, platforms: [8] }) }, "platforms belongs beside payload"],
+  [{ payload: { ...content({ windows }), slient: true } }, 'did you mean "silent"?'],
+  [{ payload: { ...content({ windows }), customdata: {} } }, 'did you mean "custom_data"?'],
+  [{ payload: content({ window: windows }) }, 'did you mean "windows"?'],
+  [{ payload: content({ windows: { bdoy: "x" } }) }, 'did you mean "body"?'],
+  [
+    { payload: content({ ios: windows, mac_os: windows }) },
+    "ios, mac_os; the request has nothing else to send",
+  ],
+  [{ payload: null, email_payload: { body: "x" } }, "email_payload; the request has nothing else"],
+  [{ payload: Object.fromEntries(Array.from({ length: 101 }, (_, n) => [`key${n}`, 1])) }, "more than 100"],
+  [{ campaign: 2 ** 60 }, "too long to be exact"],
+])("refuses %j", (segment, cause) => {
+  expect(() => read(segment)).toThrow(cause);
+});
+
+test("what Belfry does not know in a payload is left out, with one warning for each field", () => {
+  const blocks = { windows: { ...windows, icon: "a.png", badges: "+1", url: "x" }, ios: windows, kakao: {} };
+  const localized_content = { en: blocks, de: blocks, fr: { android: windows } };
+  const { target, warnings } = read({ payload: { content: { localized_content }, data: { a: 1 } } });
+  expect(warnings).toEqual([
+    "Belfry does not deliver these blocks: ios, kakao, android",
+    ...["icon", "badges", "url", "data"].map((name) => expect.stringContaining(`no field "${name}"`)),
+  ]);
+  expect(Object.keys(target.value.payload.content.localizedContent)).toEqual(["en", "de"]);
+});
+
+test.each([
+  { payload: { silent: true, content: { localized_content: null } } },
+  { schedule: { after: "90.000000s" } },
+  { schedule: { at: "2030-05-01T09:00:00.250Z" } },
+  { email_payload: null, users: null },
+])("takes %j as real clients write it", (segment) => {
+  expect(read(segment).warnings).toEqual([]);
+});
+
+test.each([
+  ["PRIORITY_MIN", Priority.VERY_LOW],
+  ["PRIORITY_DEFAULT", Priority.UNSPECIFIED],
+  ["PRIORITY_HIGH", Priority.HIGH],
+  ["PRIORITY_MAX", Priority.HIGH],
+])("%s is a priority", (priority, expected) => {
+  const { target } = read({ payload: content({ windows: { ...windows, priority } }) });
+  expect(target.value.payload.content.localizedContent.en.windows.priority).toBe(expected);
+});
