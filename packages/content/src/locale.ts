@@ -1,7 +1,7 @@
 import { checkCount, invalid, quote } from "@belfry/contracts";
 import type { LocalizedContent, Payload } from "@belfry/contracts/messaging/v1/payload";
 
-const MAX_LOCALES = 200;
+export const MAX_LOCALES = 200;
 
 /** Chinese is keyed by script, while devices report a region. */
 const CHINESE_SCRIPTS = new Map([
@@ -14,7 +14,7 @@ const CHINESE_SCRIPTS = new Map([
 ]);
 
 /** `pt_BR` and `pt-BR` are the same locale. */
-function localeKey(tag: string): string {
+export function localeKey(tag: string): string {
   return tag.trim().toLowerCase().replaceAll("_", "-");
 }
 
@@ -36,19 +36,21 @@ export function localesOf(payload: Payload | undefined): [string, LocalizedConte
   return locales;
 }
 
-/**
- * Makes the function that finds a device's content, among the locales for which `select` gives some:
- * its language, that language less specific, `default`, `en`, and last the first in alphabetical order.
- */
+/** Makes the function that finds a device's content, among the locales for which `select` gives some. */
 export function localePicker<T>(
   payload: Payload | undefined,
   select: (content: LocalizedContent) => T | undefined,
 ): (language: string) => T | undefined {
+  return pickerOf(localesOf(payload).map(([locale, content]) => [locale, select(content)]));
+}
+
+/**
+ * Makes the function that finds what there is for a language: that language, that language less specific,
+ * `default`, `en`, and last the first in alphabetical order.
+ */
+export function pickerOf<T>(byLocale: [string, T | undefined][]): (language: string) => T | undefined {
   const available = new Map<string, T>();
-  for (const [locale, content] of localesOf(payload)) {
-    const selected = select(content);
-    if (selected !== undefined) available.set(localeKey(locale), selected);
-  }
+  for (const [locale, item] of byLocale) if (item !== undefined) available.set(localeKey(locale), item);
   const fallback =
     available.get("default") ?? available.get("en") ?? available.get([...available.keys()].sort()[0] ?? "");
   if (available.size <= 1) return () => fallback;

@@ -6,7 +6,7 @@ const MAX_UINT32 = 2 ** 32 - 1;
 
 /** The fields of a v1 request, read as loosely as clients write them: null is absent, numbers may be text. */
 export class Fields {
-  constructor(private readonly json: JsonObject) {}
+  constructor(readonly json: JsonObject) {}
 
   /** As it was sent. */
   value(name: string): JsonValue | undefined {

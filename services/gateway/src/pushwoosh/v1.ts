@@ -16,16 +16,20 @@ import { Fields } from "./fields.ts";
 import { deviceMethods } from "./v1-devices.ts";
 import { filterMethods } from "./v1-filters.ts";
 import { inboxMethods } from "./v1-inbox.ts";
+import { messageMethods } from "./v1-messages.ts";
+import { presetMethods } from "./v1-presets.ts";
 import { tagMethods } from "./v1-tags.ts";
 
 /** Gives the `response` of a method's reply. */
 export type V1Method = (fields: Fields, call: CallOptions) => Promise<JsonValue>;
 
-const METHODS: ((backends: Backends) => Record<string, V1Method>)[] = [
+const METHODS: ((backends: Backends, host: Host) => Record<string, V1Method>)[] = [
   deviceMethods,
   inboxMethods,
   tagMethods,
   filterMethods,
+  messageMethods,
+  presetMethods,
 ];
 
 /** Any refusal of a well-formed request is HTTP 200 with this code, which is what Pushwoosh's clients expect. */
@@ -45,7 +49,7 @@ export function v1Routes(host: Host, backends: Backends): FastifyPluginAsync {
     acceptAnyBody(host, app, (reply, error, status) => send(reply, codeOf(error, status), error.message));
     app.setNotFoundHandler((_, reply) => send(reply, 404, "Belfry has no such method"));
 
-    for (const [name, method] of METHODS.flatMap((methods) => Object.entries(methods(backends)))) {
+    for (const [name, method] of METHODS.flatMap((methods) => Object.entries(methods(backends, host)))) {
       app.post(`/${name}`, async (http, reply) => {
         let fields: Fields;
         try {

@@ -1,0 +1,40 @@
+import { invalid, isApplicationCode, isJsonObject } from "@belfry/contracts";
+import type { CallOptions, Host } from "@belfry/runtime";
+import type { FastifyPluginAsync, FastifyRequest } from "fastify";
+import type { Backends } from "../backends.ts";
+import { acceptAnyBody, jsonBody } from "../json-body.ts";
+import { missing } from "../pushwoosh/fields.ts";
+import { TrackedFields } from "../tracked-fields.ts";
+import { awaitReport } from "./report.ts";
+import { submissionsOf } from "./submissions.ts";
+
+type Request = FastifyRequest<{ Querystring: { user_token?: string | string[] } }>;
+
+/** devtodev's Push API. An error's `code` is the gRPC number, as devtodev's own table is not known. */
+export function devtodevRoutes(host: Host, backends: Backends): FastifyPluginAsync {
+  async function codeOf(appId: string, call: CallOptions): Promise<string> {
+    if (isApplicationCode(appId)) return appId;
+    return (await backends.applications.getApplication({ alias: appId }, call)).application?.code ?? "";
+  }
+
+  return async (app) => {
+    acceptAnyBody(host, app, (reply, { code, message }, status) =>
+      reply.status(status).send({ status_code: status, errors: [{ code, msg: message }] }),
+    );
+
+    app.post("/push/send", async (http: Request) => {
+      const body = jsonBody(http);
+      if (!isJsonObject(body)) throw invalid("the body must be a JSON object");
+      const fields = new TrackedFields(body);
+      const token = fields.text("user_token") || http.query.user_token;
+      const call = { authorization: token ? `Token ${token}` : http.headers.authorization };
+      const appId = fields.text("app_id") || missing("app_id");
+      const drafts = submissionsOf(fields);
+
+      const application = await codeOf(appId, call);
+      const submissions = drafts.map((draft) => ({ ...draft, application }));
+      const { results } = await backends.messaging.submitMessages({ submissions }, call);
+      return { status_code: 200, data: await awaitReport(host, backends, results, call) };
+    });
+  };
+}

@@ -1,0 +1,61 @@
+import { DAY_MS, invalid } from "@belfry/contracts";
+import { LocalizedContentSchema, PayloadSchema } from "@belfry/contracts/messaging/v1/payload";
+import {
+  MessageType,
+  MessageTypeSchema,
+  type Submission,
+  SubmissionSchema,
+} from "@belfry/contracts/messaging/v1/request";
+import { ScheduleSchema } from "@belfry/contracts/messaging/v1/schedule";
+import { create } from "@bufbuild/protobuf";
+import { durationFromMs } from "@bufbuild/protobuf/wkt";
+import { requestIds } from "../request-ids.ts";
+import type { TrackedFields } from "../tracked-fields.ts";
+import { listingOf } from "./audience.ts";
+import type { Part, PartReader } from "./part.ts";
+import { windowsParts } from "./windows.ts";
+
+const PLATFORMS: PartReader[] = [windowsParts];
+
+/** Those of these objects that no reader above takes are for platforms that Belfry does not serve. */
+const OBJECTS = ["uwp", "win", "ios", "android"];
+
+const PACK_LIFETIME_MS = 10 * 60_000;
+
+/** Translates a request, but for its application. The first message is the one that the caller asked for. */
+export function submissionsOf(fields: TrackedFields): Submission[] {
+  const shared = {
+    listing: listingOf(fields),
+    campaign: fields.text("campaign_tag"),
+    messageType: fields.enum("message_type", MessageTypeSchema) || MessageType.MARKETING,
+  };
+  const packId = fields.text("pack_id");
+  const parts = PLATFORMS.flatMap((read) => read(fields));
+
+  const unserved = fields.unread().filter((name) => OBJECTS.includes(name) && fields.has(name));
+  const notServed = `Belfry does not deliver to ${unserved.join(", ")}`;
+  if (parts.length === 0) throw invalid(unserved.length > 0 ? notServed : "uwp or win is required");
+  if (unserved.length > 0) fields.warnings.push(notServed);
+  fields.refuseNear(["audience", "pack_id", "message_type"]);
+  fields.warnOfUnread();
+
+  const requestIdOf = requestIds("pack_id", PACK_LIFETIME_MS);
+  const messages = [parts.filter(({ isExtra }) => !isExtra), parts.filter(({ isExtra }) => isExtra)];
+  return messages
+    .filter((own) => own.length > 0)
+    .map((own) => ({
+      ...create(SubmissionSchema, { ...shared, ...contentOf(own), warnings: fields.warnings }),
+      ...requestIdOf(packId),
+    }));
+}
+
+/** A message is worth sending for as long as any of its parts is, and a day at most. */
+function contentOf(parts: Part[]): Pick<Submission, "payload" | "schedule"> {
+  const blocks = Object.assign(create(LocalizedContentSchema), ...parts.map(({ block }) => block));
+  const lifetimeMs = Math.max(...parts.map(({ expire }) => (expire ? expire * 1000 : DAY_MS)));
+  return {
+    payload: create(PayloadSchema, { content: { localizedContent: { default: blocks } } }),
+    schedule:
+      lifetimeMs < DAY_MS ? create(ScheduleSchema, { expireAfter: durationFromMs(lifetimeMs) }) : undefined,
+  };
+}

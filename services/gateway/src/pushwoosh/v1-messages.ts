@@ -1,0 +1,159 @@
+import { at, checkCount, DAY_MS, invalid, isJsonObject } from "@belfry/contracts";
+import { type Message, MessageState, type NotifyResult } from "@belfry/contracts/messaging/v1/messaging";
+import type { Payload } from "@belfry/contracts/messaging/v1/payload";
+import type { Submission } from "@belfry/contracts/messaging/v1/request";
+import type { Host } from "@belfry/runtime";
+import type { JsonObject } from "@bufbuild/protobuf";
+import type { Backends } from "../backends.ts";
+import { requestIds } from "../request-ids.ts";
+import { TrackedFields } from "../tracked-fields.ts";
+import { type Fields, missing } from "./fields.ts";
+import { platformsOf, scopeOf } from "./notification/audience.ts";
+import { textsByLocale } from "./notification/blocks.ts";
+import { dateText } from "./notification/dates.ts";
+import { DECISIVE_FIELDS, submissionOf } from "./notification/submission.ts";
+import type { V1Method } from "./v1.ts";
+
+const MAX_NOTIFICATIONS = 1000;
+
+const STATUSES: Partial<Record<MessageState, string>> = {
+  [MessageState.SCHEDULED]: "waiting",
+  [MessageState.SENDING]: "processing",
+  [MessageState.PAUSED]: "paused",
+  [MessageState.DONE]: "done",
+};
+
+export function messageMethods(
+  { messaging, audiences }: Backends,
+  { clock }: Host,
+): Record<string, V1Method> {
+  return {
+    async createMessage(given, call) {
+      const fields = tracked(given);
+      const submissions = submissionsOf(fields, clock.now());
+      const { results } = await messaging.submitMessages({ submissions }, call);
+      const warnings = results.flatMap((result, index) =>
+        result.warnings.map((text) => (results.length > 1 ? `notifications[${index}]: ${text}` : text)),
+      );
+      return {
+        Messages: results.map(({ messageCode }) => messageCode),
+        ...unknownDevices(results),
+        ...warningsOf([...fields.warnings, ...warnings]),
+      };
+    },
+
+    async createTargetedMessage(given, call) {
+      const fields = tracked(given);
+      if (!fields.has("devices_filter")) missing("devices_filter");
+      const requestId = transactionIds()(fields.text("transactionId"));
+      const submissions = [{ ...submissionOf(fields, scopeOf(fields), clock.now()), ...requestId }];
+      const { results } = await messaging.submitMessages({ submissions }, call);
+      const { messageCode = "", warnings = [] } = results[0] ?? {};
+      return { messageCode, ...unknownDevices(results), ...warningsOf(warnings) };
+    },
+
+    async compileFilter(given, call) {
+      const fields = tracked(given);
+      const { count } = await audiences.countAudience(
+        {
+          audience: {
+            notation: {
+              case: "expression",
+              value: fields.text("devices_filter") || missing("devices_filter"),
+            },
+            application: fields.text("application"),
+            platforms: platformsOf(fields),
+          },
+        },
+        call,
+      );
+      fields.warnOfUnread();
+      return { devices_count: count, ...warningsOf(fields.warnings) };
+    },
+
+    async deleteMessage(fields, call) {
+      await messaging.deleteMessage({ messageCode: codeOf(fields) }, call);
+      return null;
+    },
+
+    async cancelMessage(fields, call) {
+      await messaging.cancelMessage({ messageCode: codeOf(fields) }, call);
+      return null;
+    },
+
+    async getMessageDetails(fields, call) {
+      const { message, payload } = await messaging.getMessage(
+        { code: codeOf(fields), includePayload: true },
+        call,
+      );
+      return { message: message ? detailsOf(message, payload) : null };
+    },
+  };
+}
+
+/** A request's fields, of which the transport has read `auth`. */
+export function tracked({ json }: Fields): TrackedFields {
+  const fields = new TrackedFields(json);
+  fields.pass("auth");
+  return fields;
+}
+
+export function warningsOf(warnings: string[]): JsonObject {
+  return warnings.length > 0 ? { warnings } : {};
+}
+
+function transactionIds(): ReturnType<typeof requestIds> {
+  return requestIds("transactionId", DAY_MS);
+}
+
+function submissionsOf(request: TrackedFields, now: number): Submission[] {
+  const scope = scopeOf(request);
+  if (scope.application === "" && scope.group === "") missing("application or applications_group");
+  const notifications = request.list("notifications") ?? missing("notifications");
+  const sharedId = request.text("transactionId");
+  request.refuseNear(DECISIVE_FIELDS);
+  request.warnOfUnread();
+
+  const requestIdOf = transactionIds();
+  return checkCount("notifications", notifications, MAX_NOTIFICATIONS).map((json, index) =>
+    at(`notifications[${index}]`, () => {
+      if (!isJsonObject(json)) throw invalid("a notification must be an object");
+      const fields = new TrackedFields(json);
+      const requestId = requestIdOf(fields.text("transactionId") || sharedId);
+      return { ...submissionOf(fields, scope, now), ...requestId };
+    }),
+  );
+}
+
+function codeOf(fields: Fields): string {
+  return fields.text("message") || missing("message");
+}
+
+/** Unknown users are listed here too. */
+function unknownDevices(results: NotifyResult[]): JsonObject {
+  const entries = results
+    .filter(({ unknownIdentifiers }) => unknownIdentifiers.length > 0)
+    .map(({ messageCode, unknownIdentifiers }) => [messageCode, unknownIdentifiers]);
+  return entries.length > 0 ? { UnknownDevices: Object.fromEntries(entries) } : {};
+}
+
+/** The odd types are those that clients have seen. The counts are Belfry's own. */
+function detailsOf(message: Message, payload: Payload | undefined): JsonObject {
+  const { code, schedule, targeted, accepted, dropped, failed, skipped } = message;
+  return {
+    id: Number.parseInt(code.replaceAll("-", "").slice(0, 13), 16),
+    code,
+    created: dateText(message.createTime),
+    send_date: dateText(schedule?.start.case === "at" ? schedule.start.value : message.startTime),
+    status: message.cancelTime ? "canceled" : (STATUSES[message.state] ?? ""),
+    content: textsByLocale(payload, "body"),
+    platforms: JSON.stringify(message.platforms),
+    ignore_user_timezone: schedule?.followUserTimezone ? "0" : "1",
+    data: payload?.customData ? JSON.stringify(payload.customData) : null,
+    targeted,
+    accepted,
+    dropped,
+    failed,
+    skipped,
+  };
+}

@@ -1,0 +1,125 @@
+import { invalid, listAll, quote } from "@belfry/contracts";
+import {
+  type OpenAction,
+  OpenActionSchema,
+  type Payload,
+  PayloadSchema,
+} from "@belfry/contracts/messaging/v1/payload";
+import type { Preset } from "@belfry/contracts/messaging/v1/preset";
+import type { Host } from "@belfry/runtime";
+import { create, type JsonObject, toJson } from "@bufbuild/protobuf";
+import { durationMs } from "@bufbuild/protobuf/wkt";
+import type { Backends } from "../backends.ts";
+import { TrackedFields } from "../tracked-fields.ts";
+import { type Fields, missing } from "./fields.ts";
+import { platformsOf } from "./notification/audience.ts";
+import { textsByLocale } from "./notification/blocks.ts";
+import { payloadOf } from "./notification/payload.ts";
+import { DECISIVE_FIELDS } from "./notification/submission.ts";
+import type { V1Method } from "./v1.ts";
+import { tracked, warningsOf } from "./v1-messages.ts";
+
+/** What a notification calls the fields of a preset's `content`. */
+const CONTENT_FIELDS = { message: "content", title: "title", subtitle: "subtitle", userData: "data" };
+
+export function presetMethods({ presets }: Backends, { clock }: Host): Record<string, V1Method> {
+  return {
+    async createPreset(given, call) {
+      const fields = tracked(given);
+      const draft = {
+        name: fields.text("name"),
+        application: fields.text("applicationCode") || missing("applicationCode"),
+        campaign: fields.text("campaignCode"),
+        payload:
+          fields.within("content", (content) => presetPayload(content, clock.now())) ?? missing("content"),
+        sendRate: fields.within("scheduling", (scheduling) => {
+          const value = scheduling.wholeNumber("sendRate");
+          scheduling.refuseUnread();
+          return value ? { value } : undefined;
+        }),
+        ...fields.within("segmentation", (segmentation) => {
+          const audience = { segment: segmentation.text("filter"), platforms: platformsOf(segmentation) };
+          segmentation.refuseUnread();
+          return audience;
+        }),
+      };
+      fields.refuseNear(["scheduling", "segmentation", ...DECISIVE_FIELDS]);
+      fields.warnOfUnread();
+      const { preset, warnings } = await presets.createPreset({ preset: draft }, call);
+      return { preset_code: preset?.code ?? "", ...warningsOf([...fields.warnings, ...warnings]) };
+    },
+
+    async getPreset(fields, call) {
+      const { preset } = await presets.getPreset({ code: codeOf(fields) }, call);
+      return { preset: preset ? presetJson(preset) : null };
+    },
+
+    async listPresets(fields, call) {
+      const application = fields.text("application");
+      const all = await listAll(
+        (page) => presets.listPresets({ ...page, application }, call),
+        (page) => page.presets,
+      );
+      return { presets: all.map(presetJson) };
+    },
+
+    async deletePreset(fields, call) {
+      await presets.deletePreset({ code: codeOf(fields) }, call);
+      return null;
+    },
+  };
+}
+
+function codeOf(fields: Fields): string {
+  return fields.text("preset_code") || missing("preset_code");
+}
+
+/** `properties` holds what else a notification may say, such as `wns_content`. */
+function presetPayload(content: TrackedFields, now: number): Payload {
+  const json = Object.fromEntries(content.entries("properties") ?? []);
+  for (const [name, inNotification] of Object.entries(CONTENT_FIELDS)) {
+    json[inNotification] = content.value(name) ?? json[inNotification] ?? null;
+  }
+  const notification = new TrackedFields(json, content.warnings, "content.");
+  if (notification.has("inbox_days"))
+    throw invalid("a preset cannot have inbox_days, as it has no send date");
+  const payload = payloadOf(notification, now);
+  notification.refuseNear(DECISIVE_FIELDS);
+  notification.warnOfUnread();
+  return { ...payload, openAction: content.within("action", actionOf) ?? payload.openAction };
+}
+
+function actionOf(action: TrackedFields): OpenAction | undefined {
+  const type = action.text("type") || "openApp";
+  if (type === "openApp") return undefined;
+  const read = (options: TrackedFields): OpenAction => {
+    const [url, code] = [options.text("url"), options.text("code")];
+    switch (type) {
+      case "url":
+        return create(OpenActionSchema, { action: { case: "link", value: { url: url || missing("url") } } });
+      case "deepLink":
+        return create(OpenActionSchema, { action: { case: "deepLink", value: { code: url || code } } });
+      case "richMedia":
+        return create(OpenActionSchema, { action: { case: "richMedia", value: { url, code } } });
+      default:
+        throw invalid(`the type ${quote(type)} is not one of url, deepLink, richMedia, openApp`);
+    }
+  };
+  return action.within("options", read) ?? missing("options");
+}
+
+/** As `createPreset` takes it. `payload` is the whole of what it says, as v2 writes that. */
+function presetJson(preset: Preset): JsonObject {
+  const { code, name, application, campaign, payload, sendRate, segment, platforms } = preset;
+  const bucketSeconds = sendRate?.bucket ? durationMs(sendRate.bucket) / 1000 : 1;
+  return {
+    code,
+    name,
+    applicationCode: application,
+    campaignCode: campaign,
+    content: { message: textsByLocale(payload, "body"), title: textsByLocale(payload, "title") },
+    scheduling: { sendRate: sendRate?.value ? sendRate.value / bucketSeconds : null },
+    segmentation: { filter: segment || null, platforms },
+    payload: toJson(PayloadSchema, create(PayloadSchema, payload), { useProtoFieldName: true }),
+  };
+}
