@@ -27,9 +27,6 @@ catalogs:
     nats:
       specifier: ^2.29.3
       version: 2.29.3
-    undici:
-      specifier: ^7.30.4
-      version: 7.30.5
     zod:
       specifier: ^4.6.7
       version: 4.6.7
@@ -237,6 +234,8 @@ importers:
         specifier: 'catalog:'
         version: 2.17.0
 
+  packages/https-client: {}
+
   packages/local-servers:
     dependencies:
       mongodb:
@@ -437,6 +436,9 @@ importers:
       '@belfry/dispatch':
         specifier: workspace:*
         version: link:../../packages/dispatch
+      '@belfry/https-client':
+        specifier: workspace:*
+        version: link:../../packages/https-client
       '@belfry/runtime':
         specifier: workspace:*
         version: link:../../packages/runtime
@@ -446,9 +448,6 @@ importers:
       '@bufbuild/protobuf':
         specifier: 'catalog:'
         version: 2.17.0
-      undici:
-        specifier: 'catalog:'
-        version: 7.30.5
 
   test:
     devDependencies:
@@ -461,6 +460,9 @@ importers:
       '@belfry/contracts':
         specifier: workspace:*
         version: link:../packages/contracts
+      '@belfry/https-client':
+        specifier: workspace:*
+        version: link:../packages/https-client
       '@belfry/local-servers':
         specifier: workspace:*
         version: link:../packages/local-servers
@@ -486,7 +488,7 @@ importers:
         specifier: ^11.9.0
         version: 11.14.0(bare-buffer@3.7.4)
       undici:
-        specifier: 'catalog:'
+        specifier: ^7.30.4
         version: 7.30.5
       wns:
         specifier: ^0.5.4

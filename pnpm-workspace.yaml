@@ -12,7 +12,6 @@ catalog:
   fast-xml-parser: ^5.12.1
   mongodb: ^7.10.1
   nats: ^2.29.3
-  undici: ^7.30.4
   zod: ^4.6.7
 
 # These work without their install scripts.

@@ -47,7 +47,7 @@ describe("a request that cannot be right is refused, with the cause", () => {
 
   test("an expression whose query would be too large for MongoDB", async () => {
     const list = `T("Level", in, [${"1,".repeat(9999)}1])`;
-    const level = ` * (A("${(await createApp(platform)).code}", [with_tokens]) + T("Level", eq, 2)) + T("Level", eq, 3)`;
+    const level = ` * (A("${app.code}", [with_tokens]) + A("${(await createApp(platform)).code}") + T("Level", eq, 2)) + T("Level", eq, 3)`;
     const expression = Array(11).fill(list).join(" + ") + level.repeat(18);
     expect((await platform.post("/messaging/v2/notify", app.request({ expression }))).body.message).toContain(
       "too large a query",

@@ -74,11 +74,8 @@ export async function runDispatcher(
   host.onStop(() => Promise.all(rounds));
 
   async function deliver(application: ApplicationChannel, work: Work, lease: Lease): Promise<void> {
-    const reporter = new Reporter(bus, host.log, work);
-    const round = new Round(host, application, work, lease, (event) => {
-      count(event);
-      reporter.add(event);
-    });
+    const reporter = new Reporter(bus, host.log, work, count);
+    const round = new Round(host, application, work, lease, (event) => reporter.add(event));
     await reporter.end(await round.run());
     lease.release();
   }

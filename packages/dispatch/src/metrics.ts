@@ -3,9 +3,9 @@ import { ChannelSchema, LaneSchema } from "@belfry/contracts/common/v1/channel";
 import { type DeliveryEvent, OutcomeSchema } from "@belfry/contracts/delivery/v1/delivery";
 import { Counter, Histogram, type Host } from "@belfry/runtime";
 
-/** Makes the function that counts an event. */
-export function deliveryMetrics(host: Host): (event: DeliveryEvent) => void {
-  const events = new Counter({
+/** Makes the function that counts the events of one report. */
+export function deliveryMetrics(host: Host): (events: DeliveryEvent[]) => void {
+  const counter = new Counter({
     name: "belfry_delivery_events_total",
     help: "Delivery events, by outcome and reason.",
     labelNames: ["channel", "lane", "outcome", "reason"],
@@ -17,10 +17,18 @@ export function deliveryMetrics(host: Host): (event: DeliveryEvent) => void {
     labelNames: ["channel"],
     registers: [host.metrics],
   });
-  return (event) => {
-    const channel = enumName(ChannelSchema, event.channel);
-    const [lane, outcome] = [enumName(LaneSchema, event.lane), enumName(OutcomeSchema, event.outcome)];
-    events.inc({ channel, lane, outcome, reason: event.reason });
-    if (event.httpStatus !== 0) latency.observe({ channel }, event.latencyMs / 1000);
+  return (events) => {
+    if (events[0] === undefined) return;
+    const channel = enumName(ChannelSchema, events[0].channel);
+    const lane = enumName(LaneSchema, events[0].lane);
+    const times = latency.labels({ channel });
+    let run = 0;
+    for (const [index, { outcome, reason, httpStatus, latencyMs }] of events.entries()) {
+      if (httpStatus !== 0) times.observe(latencyMs / 1000);
+      run++;
+      if (events[index + 1]?.outcome === outcome && events[index + 1]?.reason === reason) continue;
+      counter.inc({ channel, lane, outcome: enumName(OutcomeSchema, outcome), reason }, run);
+      run = 0;
+    }
   };
 }

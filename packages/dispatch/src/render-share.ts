@@ -1,6 +1,9 @@
 /** A message may spend one part in this many of the process's time on rendering. */
 const PARTS = 2;
 
+/** A rendering that is quicker than this costs no more than its send, and is not counted. */
+const FREE_MS = 0.25;
+
 /** How far it may run ahead of that share. Ordinary content never does. */
 const LEAD_MS = 40;
 
@@ -14,6 +17,7 @@ export class RenderShare {
   }
 
   rendered(message: string, start: number, end: number): void {
+    if (end - start < FREE_MS) return;
     this.#evenAt.set(message, Math.max(this.#evenAt.get(message) ?? 0, start) + PARTS * (end - start));
   }
 

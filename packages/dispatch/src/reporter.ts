@@ -25,6 +25,7 @@ export class Reporter {
     private readonly bus: Bus,
     private readonly log: Logger,
     private readonly work: Work,
+    private readonly count: (events: DeliveryEvent[]) => void,
   ) {}
 
   add(event: DeliveryEvent): void {
@@ -60,6 +61,7 @@ export class Reporter {
       ),
     };
     this.#events = [];
+    this.count(events);
     const body = toBinary(DeliveryBatchSchema, create(DeliveryBatchSchema, { events, reports: [report] }));
     this.#published = this.#published.then(() => this.#publish(body));
   }

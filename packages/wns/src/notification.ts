@@ -1,4 +1,4 @@
-import { hash, randomUUID } from "node:crypto";
+import { hash, randomFillSync } from "node:crypto";
 import { checkEnum, enumName, invalid, quote } from "@belfry/contracts";
 import {
   CachePolicySchema,
@@ -39,9 +39,17 @@ export function renderNotification(content: WindowsContent, occasion: Occasion):
 
 /** All headers of one send. */
 export function headersToSend({ headers }: Notification, token: string): Record<string, string> {
-  // A correlation vector is 16 random bytes in base64. A UUID is the cheapest source of them.
-  const vector = Buffer.from(randomUUID().replaceAll("-", ""), "hex").toString("base64").slice(0, 22);
-  return { Authorization: `Bearer ${token}`, ...headers, "MS-CV": `${vector}.0` };
+  return Object.assign({ Authorization: `Bearer ${token}`, "MS-CV": `${nextVector()}.0` }, headers);
+}
+
+const VECTOR_BYTES = 16;
+const entropy = { bytes: Buffer.alloc(256 * VECTOR_BYTES), used: 0 };
+
+/** A correlation vector is 16 random bytes in base64. Drawn one at a time, they would cost more than all other headers. */
+function nextVector(): string {
+  const start = (VECTOR_BYTES * entropy.used++) % entropy.bytes.length;
+  if (start === 0) randomFillSync(entropy.bytes);
+  return entropy.bytes.toString("base64", start, start + VECTOR_BYTES).slice(0, 22);
 }
 
 function optionHeaders(

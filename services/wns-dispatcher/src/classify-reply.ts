@@ -1,7 +1,7 @@
 import { AddressEffect } from "@belfry/contracts/delivery/v1/delivery";
 import type { WnsReply } from "@belfry/contracts/wns/v1/reply";
 import type { Verdict } from "@belfry/dispatch";
-import { type HttpReply, headerOf, retryAfterMs } from "./http.ts";
+import { type HttpReply, headerOf, retryAfterMs } from "@belfry/https-client";
 
 const MAX_HEADER_LENGTH = 200;
 

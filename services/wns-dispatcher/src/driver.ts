@@ -3,6 +3,7 @@ import { invalid, messageOf } from "@belfry/contracts";
 import { Channel } from "@belfry/contracts/common/v1/channel";
 import type { DispatchBatch } from "@belfry/contracts/dispatch/v1/dispatch";
 import type { Attempt, Driver, Send, Verdict } from "@belfry/dispatch";
+import type { HttpClient } from "@belfry/https-client";
 import type { Clock } from "@belfry/runtime";
 import {
   type Endpoint,
@@ -14,7 +15,6 @@ import {
 } from "@belfry/wns";
 import { AccessToken } from "./access-token.ts";
 import { classifyReply } from "./classify-reply.ts";
-import type { HttpClient } from "./http.ts";
 import { requestToken, type TokenResult } from "./token-request.ts";
 
 export interface Wns {
@@ -84,8 +84,9 @@ async function send(
 
   const start = performance.now();
   const answer = await http.request(endpoint, {
-    ...notification,
+    method: notification.method,
     headers: headersToSend(notification, signedIn.token),
+    body: notification.body,
   });
   const latencyMs = Math.round(performance.now() - start);
   if ("fault" in answer) {

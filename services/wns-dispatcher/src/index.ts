@@ -1,9 +1,9 @@
 import { PreviewService } from "@belfry/contracts/wns/v1/preview";
 import { dispatcherSettings, runDispatcher } from "@belfry/dispatch";
+import { HttpClient } from "@belfry/https-client";
 import { defineService, implement, type Service, setting, shared, wholeNumber } from "@belfry/runtime";
 import { previewContent } from "@belfry/wns";
 import { wnsDriver } from "./driver.ts";
-import { HttpClient } from "./http.ts";
 
 export const wnsDispatcher: Service = defineService(
   "wns-dispatcher",

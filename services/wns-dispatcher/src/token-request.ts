@@ -1,7 +1,7 @@
 import { isJsonObject, parseJson } from "@belfry/contracts";
+import { type HttpClient, retryAfterMs } from "@belfry/https-client";
 import type { SignIn } from "@belfry/wns";
 import type { JsonObject } from "@bufbuild/protobuf";
-import { type HttpClient, retryAfterMs } from "./http.ts";
 
 export type TokenResult =
   | { kind: "granted"; token: string; lifetimeMs: number }

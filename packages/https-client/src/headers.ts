@@ -1,0 +1,15 @@
+import type { HttpReply } from "./reply-reader.ts";
+
+const MAX_RETRY_AFTER_MS = 86_400_000;
+
+/** A header's first value, or "". */
+export function headerOf({ headers }: Pick<HttpReply, "headers">, name: string): string {
+  return headers.get(name) ?? "";
+}
+
+/** The wait that `Retry-After` asks for, as seconds or as a date. */
+export function retryAfterMs(reply: Pick<HttpReply, "headers">, now: number): number | undefined {
+  const text = headerOf(reply, "retry-after");
+  const waitMs = /^\d+$/.test(text) ? Number(text) * 1000 : text.endsWith("GMT") ? Date.parse(text) - now : 0;
+  return waitMs > 0 ? Math.min(waitMs, MAX_RETRY_AFTER_MS) : undefined;
+}
