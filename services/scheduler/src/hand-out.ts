@@ -66,18 +66,18 @@ export class HandOut {
     const slots = new Map(page.recipients.entries());
     const batch =
       blank.state === "done" ? blank : await this.#plan(message, blank, slots, this.parts.host.clock.now());
-    return (await this.parts.ledger.add(batch, page)) ? this.#release(message, batch, slots) : undefined;
+    return (await this.parts.ledger.add(batch, page.recipients))
+      ? this.#release(message, batch, slots)
+      : undefined;
   }
 
   /** Starts the next round of a waiting batch, or publishes a queued one again. */
   async again(message: MessageDocument, batch: Batch): Promise<Batch | undefined> {
     const { host, ledger } = this.parts;
     const now = host.clock.now();
-    const recipients = await ledger.recipients(batch);
-    if (recipients === undefined) return undefined;
     const isQueued = batch.state === "queued";
     const due = openSlots(batch, isQueued ? batch.roundTime : roundTimeOf(message, now));
-    const slots = await this.#refresh(message, batch, due, recipients);
+    const slots = await this.#refresh(message, batch, due, await ledger.hwids(batch));
     const next = isQueued
       ? { ...batch, dueTime: new Date(now + LEASE_MS) }
       : await this.#plan(message, batch, slots, now);
@@ -89,10 +89,10 @@ export class HandOut {
     message: MessageDocument,
     { application, platform }: Batch,
     slots: number[],
-    old: Recipient[],
+    hwidsBySlot: string[],
   ): Promise<Slots> {
     const { valueTags } = fromBinary(SelectionSchema, message.selection.value());
-    const hwids = slots.map((slot) => old[slot]?.hwid ?? "");
+    const hwids = slots.map((slot) => hwidsBySlot[slot] ?? "");
     const { recipients } = await this.parts.audiences.refreshRecipients({
       application,
       platform,

@@ -2,19 +2,13 @@ import { DAY_MS } from "@belfry/contracts";
 import type { Platform } from "@belfry/contracts/common/v1/platform";
 import type { RoundReport } from "@belfry/contracts/delivery/v1/delivery";
 import type { BatchRound } from "@belfry/contracts/dispatch/v1/dispatch";
-import {
-  type Recipient,
-  type RecipientPage,
-  RecipientPageSchema,
-} from "@belfry/contracts/segmentation/v1/segmentation";
 import { type Clock, gather, gatheredInsert, gatheredUpdate, type Update } from "@belfry/runtime";
-import { fromBinary, toBinary } from "@bufbuild/protobuf";
-import { Binary, type Collection, type Db, type UpdateFilter } from "mongodb";
+import type { Collection, Db, UpdateFilter } from "mongodb";
 import { applyReport, type Batch, idOf, LEASE_MS, NO_TOTALS, type Totals, wait } from "./batch.ts";
 
 interface BatchDocument extends Batch {
-  /** `belfry.segmentation.v1.RecipientPage`. Removed, with its addresses, when the batch is done. */
-  page?: Binary;
+  /** A JSON array, by slot. As one value it costs MongoDB next to nothing to pass over. */
+  hwids?: string;
   purgeTime?: Date;
 }
 
@@ -31,7 +25,7 @@ export interface ApplicationPlatform {
 /** A finished batch stays this long after its message's expiry, so that no stalled scheduler can cut it again. */
 const KEEP_MS = 30 * DAY_MS;
 
-const WITHOUT_PAGE = { projection: { page: 0 } };
+const WITHOUT_HWIDS = { projection: { hwids: 0 } };
 
 /** Losing a lease in a fail-over costs at most a repeat, so leases do not wait for a majority. */
 const QUICKLY = { writeConcern: { w: 1 } };
@@ -43,7 +37,7 @@ export class Ledger {
   readonly #updateQuickly: Update<BatchDocument>;
   readonly #get = gather(async (ids: string[]): Promise<(Batch | undefined)[]> => {
     const found = await this.batches
-      .find({ _id: { $in: ids } }, { ...WITHOUT_PAGE, batchSize: ids.length + 1 })
+      .find({ _id: { $in: ids } }, { ...WITHOUT_HWIDS, batchSize: ids.length + 1 })
       .toArray();
     const byId = new Map(found.map((batch) => [batch._id, batch]));
     return ids.map((id) => byId.get(id));
@@ -75,7 +69,7 @@ export class Ledger {
   }
 
   last(message: string): Promise<Batch | null> {
-    return this.batches.findOne({ message }, { ...WITHOUT_PAGE, sort: { sequence: -1 } });
+    return this.batches.findOne({ message }, { ...WITHOUT_HWIDS, sort: { sequence: -1 } });
   }
 
   /** A message's unfinished batches: those that are out, then the waiting ones, soonest first. */
@@ -83,24 +77,25 @@ export class Ledger {
     return this.batches
       .find(
         { message, state: { $gte: "queued" } },
-        { ...WITHOUT_PAGE, sort: { state: 1, dueTime: 1 }, limit },
+        { ...WITHOUT_HWIDS, sort: { state: 1, dueTime: 1 }, limit },
       )
       .toArray();
   }
 
   /** Enters a batch with its recipients. False if another scheduler was first. */
-  add(batch: Batch, page: RecipientPage): Promise<boolean> {
-    const rest =
-      batch.state === "done"
-        ? { purgeTime: purgeTimeOf(batch) }
-        : { page: new Binary(toBinary(RecipientPageSchema, page)) };
-    return this.#insert({ ...batch, ...rest });
+  add(batch: Batch, recipients: { hwid: string }[]): Promise<boolean> {
+    const hwids = JSON.stringify(recipients.map(({ hwid }) => hwid));
+    return this.#insert({
+      ...batch,
+      hwids,
+      ...(batch.state === "done" && { purgeTime: purgeTimeOf(batch) }),
+    });
   }
 
-  /** A batch's recipients by slot, as they were when it was cut. Undefined once it is done. */
-  async recipients({ _id }: Batch): Promise<Recipient[] | undefined> {
-    const batch = await this.batches.findOne({ _id }, { projection: { page: 1 } });
-    return batch?.page && fromBinary(RecipientPageSchema, batch.page.value()).recipients;
+  /** A batch's recipients, by slot. */
+  async hwids({ _id }: Batch): Promise<string[]> {
+    const batch = await this.batches.findOne({ _id }, { projection: { hwids: 1 } });
+    return JSON.parse(batch?.hwids ?? "[]");
   }
 
   /** Stores a batch's next round, or a new due time for this one. False if it has changed since it was read. */
@@ -161,7 +156,7 @@ export class Ledger {
     // Claims and renewals leave the revision alone, so their two fields are written only when the state changes.
     const update: UpdateFilter<BatchDocument> =
       next.state === "done"
-        ? { $set: { ...$set, state: "done", purgeTime: purgeTimeOf(next) }, $unset: { page: "", hold: "" } }
+        ? { $set: { ...$set, state: "done", purgeTime: purgeTimeOf(next) }, $unset: { hold: "" } }
         : { $set: next.state === "waiting" ? { ...$set, state: next.state, dueTime: next.dueTime } : $set };
     return this.#update({ _id, revision, state }, update);
   }
@@ -179,7 +174,7 @@ export class Ledger {
 
   lapsed(): Promise<Batch[]> {
     const filter = { state: "sending" as const, dueTime: { $lte: new Date(this.clock.now()) } };
-    return this.batches.find(filter, { ...WITHOUT_PAGE, limit: 1000 }).toArray();
+    return this.batches.find(filter, { ...WITHOUT_HWIDS, limit: 1000 }).toArray();
   }
 
   /** Takes a batch back from its dispatcher, unless that has given a sign of life since the batch was read. */
