@@ -1,6 +1,6 @@
 import { at, checkCount, didYouMean, invalid, isJsonObject, nearMiss, quote } from "@belfry/contracts";
 import type { JsonObject, JsonValue } from "@bufbuild/protobuf";
-import { Fields } from "./pushwoosh/fields.ts";
+import { Fields } from "./fields.ts";
 
 const MAX_FIELDS = 500;
 

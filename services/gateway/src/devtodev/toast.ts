@@ -1,7 +1,7 @@
 import { checkCount, invalid } from "@belfry/contracts";
 import { ActivationType, ScenarioSchema, type Toast, ToastSchema } from "@belfry/contracts/wns/v1/toast";
 import { create, type JsonObject } from "@bufbuild/protobuf";
-import { missing } from "../pushwoosh/fields.ts";
+import { missing } from "../fields.ts";
 import type { TrackedFields } from "../tracked-fields.ts";
 
 /** Only a bound on the work: the rules of a toast are stricter. */

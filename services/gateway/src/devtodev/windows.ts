@@ -1,7 +1,7 @@
 import { invalid } from "@belfry/contracts";
 import { RawSchema, type WindowsContent, WindowsContentSchema } from "@belfry/contracts/wns/v1/content";
 import { create } from "@bufbuild/protobuf";
-import { missing } from "../pushwoosh/fields.ts";
+import { missing } from "../fields.ts";
 import type { TrackedFields } from "../tracked-fields.ts";
 import type { Part, PartReader } from "./part.ts";
 import { tileOf } from "./tile.ts";

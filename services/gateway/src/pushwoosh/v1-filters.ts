@@ -2,7 +2,7 @@ import { dateOf, invalid, listAll, readJson } from "@belfry/contracts";
 import { type Audience, ConditionsSchema } from "@belfry/contracts/segmentation/v1/segmentation";
 import { type Timestamp, timestampFromDate } from "@bufbuild/protobuf/wkt";
 import type { Backends } from "../backends.ts";
-import { type Fields, missing } from "./fields.ts";
+import { type Fields, missing } from "../fields.ts";
 import type { V1Method } from "./v1.ts";
 
 /** Filters are saved segments. */

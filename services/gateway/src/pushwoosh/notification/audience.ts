@@ -10,8 +10,8 @@ import {
   ListingSchema,
 } from "@belfry/contracts/segmentation/v1/segmentation";
 import { create, type MessageInitShape } from "@bufbuild/protobuf";
+import { missing } from "../../fields.ts";
 import type { TrackedFields } from "../../tracked-fields.ts";
-import { missing } from "../fields.ts";
 
 const MAX_LISTED = 10_000;
 const MAX_PLATFORMS = 100;

@@ -4,7 +4,7 @@ import { type Timestamp, TimestampSchema, timestampFromMs } from "@bufbuild/prot
 
 const MAX_UINT32 = 2 ** 32 - 1;
 
-/** The fields of a v1 request, read as loosely as clients write them: null is absent, numbers may be text. */
+/** The fields of a vendor's request, read as loosely as clients write them: null is absent, numbers may be text. */
 export class Fields {
   constructor(readonly json: JsonObject) {}
 
