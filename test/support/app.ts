@@ -85,6 +85,8 @@ export async function createApp(
       return deliveries(platform, message);
     },
 
+    messages: async () => (await api.messaging.listMessages({ application: code })).messages,
+
     update: (settings: object) => api.applications.updateApplication({ code, ...settings }),
 
     /** The hwids that a list of devices has been sent something under, once for each send. */
