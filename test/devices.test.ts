@@ -174,6 +174,39 @@ describe("tags", () => {
     expect(await app.count('T("Visits", any) + T("Seen", any)')).toBe(0);
   });
 
+  describe("that take a device past its size limit", () => {
+    const pages = (count) => Array.from({ length: count }, (_, index) => String(index).padEnd(4000, "."));
+
+    test("are refused, while the changes that come with them are stored", async () => {
+      await setTags("full", { Pages: pages(240), Reads: 0 });
+      const send = (index) =>
+        app.v1("setTags", {
+          hwid: "full",
+          tags: index % 4 ? { Reads: { operation: "increment", value: 1 } } : { MorePages: pages(40) },
+        });
+      const replies = await Promise.all(Array.from({ length: 20 }, (_, index) => send(index)));
+      const refused = replies.flatMap(({ status_message }, index) =>
+        /1 MiB/.test(status_message) ? index : [],
+      );
+      expect(refused).toEqual([0, 4, 8, 12, 16]);
+      expect(await tagsOf("full")).toMatchObject({ Reads: 15 });
+    });
+
+    test("take no address from another device", async () => {
+      const { hwid, channel } = await app.register({ tags: { Pages: ["1"], Reads: 0 } });
+      // The rows of an import share one write.
+      const rows = [
+        { hwid, platform: "windows", Reads: 1 },
+        { hwid: "too-large", platform: "windows", push_token: channel, Pages: pages(280) },
+      ];
+      const lines = rows.map((row) => JSON.stringify(row)).join("\n");
+      const { stdout, stderr } = await platform.belfry(["devices", "import", "-", "--app", app.code], lines);
+      expect(stdout + stderr).toContain("1 MiB");
+      expect(await tagsOf(hwid)).toMatchObject({ Reads: 1 });
+      expect((await app.v1("checkDevice", { hwid })).response.push_token_exist).toBe(true);
+    });
+  });
+
   test.each(["a.b", "$x", "__proto__", "constructor", "名前", 'say "hi"'])(
     "may be named %s",
     async (name) => {

@@ -15,6 +15,8 @@ const MAX_TRIES = 100;
 
 interface Pending extends Edit {
   tries: number;
+  /** Shares no write with another edit of its device. */
+  isAlone?: boolean;
   resolve(result: unknown): void;
   reject(error: unknown): void;
 }
@@ -70,8 +72,11 @@ export class Devices {
     const taken: Pending[] = [];
     this.#queue = this.#queue.filter((edit) => {
       const waits = taken.length === MAX_EDITS_PER_WRITE || this.#busy.has(edit.hwid);
-      if (!waits) taken.push(edit);
-      return waits;
+      if (waits) return true;
+      taken.push(edit);
+      // Such edits stand at the front of the queue, so none of this device has been taken yet.
+      if (edit.isAlone) this.#busy.add(edit.hwid);
+      return false;
     });
     if (taken.length === 0) return false;
 
@@ -90,7 +95,8 @@ export class Devices {
   }
 
   async #write(edits: Pending[]): Promise<void> {
-    const { results, contested } = await writeEdits(this.collection, edits);
+    const { results, contested, crowded } = await writeEdits(this.collection, edits);
+    for (const edit of edits) edit.isAlone ||= crowded.has(edit);
     const again = edits.filter((edit) => {
       const result = results.get(edit);
       if (result?.status === "fulfilled") edit.resolve(result.value);

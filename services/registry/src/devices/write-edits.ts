@@ -12,10 +12,12 @@ export interface Edit {
 }
 
 export interface Written {
-  /** An edit that is missing here met a conflict and was not stored. */
+  /** An edit that is missing here was not stored: it met a conflict, or is among `crowded`. */
   results: Map<Edit, PromiseSettledResult<unknown>>;
   /** The claims of those edits: hwids by address key. */
   contested: Map<string, string>;
+  /** Edits that together took their device past its size limit. Which of them fit shows when each is tried alone. */
+  crowded: Set<Edit>;
 }
 
 const MAX_DEVICE_BYTES = 1024 * 1024;
@@ -32,7 +34,6 @@ const serialize = (device: DeviceDocument): Uint8Array => BSON.serialize(device,
 export async function writeEdits(collection: Collection<DeviceDocument>, edits: Edit[]): Promise<Written> {
   const drafts = await readDrafts(collection, [...new Set(edits.map(({ hwid }) => hwid))]);
   const results: Written["results"] = new Map();
-  const claimants = new Map<string, string>();
   for (const edit of edits) {
     const known = drafts.get(edit.hwid);
     // What an earlier edit in this list has deleted must not come back with the next.
@@ -41,49 +42,61 @@ export async function writeEdits(collection: Collection<DeviceDocument>, edits: 
     drafts.set(edit.hwid, draft);
     try {
       results.set(edit, { status: "fulfilled", value: edit.change(draft.device) });
-      if (edit.claim !== undefined) claimants.set(edit.claim, edit.hwid);
     } catch (reason) {
       results.set(edit, { status: "rejected", reason });
     }
   }
 
-  const changed: Draft[] = [];
+  const changed = new Set<Draft>();
   const emptied: DeviceDocument[] = [];
-  for (const draft of drafts.values()) {
-    const { device, stored } = draft;
-    indexAddresses(device);
-    const isLost = (key: string): boolean => (claimants.get(key) ?? device.hwid) !== device.hwid;
-    if (device.addressKeys?.some(isLost)) {
-      releaseAddresses(device, isLost);
-      indexAddresses(device);
-    }
-    if (device.installations.length === 0) {
-      if (stored !== undefined) emptied.push(device);
-      continue;
-    }
-    if (stored === undefined && isSurelySmall(device)) {
-      changed.push(draft);
-      continue;
-    }
-    const bytes = serialize(device);
-    if (bytes.length > Math.max(MAX_DEVICE_BYTES, stored?.length ?? 0)) {
-      const reason = new BelfryError(
-        Code.ResourceExhausted,
-        "a device's tags and events may take 1 MiB in all",
-      );
-      for (const edit of edits)
-        if (edit.hwid === device.hwid) results.set(edit, { status: "rejected", reason });
-    } else if (stored === undefined || Buffer.compare(bytes, stored) !== 0) {
-      changed.push(draft);
+  const crowded = new Set<Edit>();
+  for (const [hwid, draft] of drafts) {
+    indexAddresses(draft.device);
+    const change = changeOf(draft);
+    if (change === "changed") changed.add(draft);
+    else if (change === "emptied") emptied.push(draft.device);
+    else if (change === "too large") {
+      drafts.delete(hwid);
+      const own = edits.filter((edit) => edit.hwid === hwid);
+      for (const edit of own) {
+        if (own.length === 1) results.set(edit, { status: "rejected", reason: tooLarge() });
+        else if (results.delete(edit)) crowded.add(edit);
+      }
     }
   }
 
-  const conflicts = await store(collection, changed);
+  // Only an edit that has passed takes an address from another device.
+  const claimants = new Map<string, string>();
+  for (const [{ hwid, claim }, { status }] of results) {
+    if (claim !== undefined && status === "fulfilled") claimants.set(claim, hwid);
+  }
+  for (const draft of drafts.values()) {
+    const { device } = draft;
+    const isLost = (key: string): boolean => (claimants.get(key) ?? device.hwid) !== device.hwid;
+    if (!device.addressKeys?.some(isLost)) continue;
+    releaseAddresses(device, isLost);
+    indexAddresses(device);
+    changed.add(draft);
+  }
+
+  const conflicts = await store(collection, [...changed]);
   for (const { _id, revision, hwid } of emptied) {
     if ((await collection.deleteOne({ _id, revision })).deletedCount === 0) conflicts.add(hwid);
   }
   for (const edit of edits) if (conflicts.has(edit.hwid)) results.delete(edit);
-  return { results, contested: new Map([...claimants].filter(([, hwid]) => conflicts.has(hwid))) };
+  return { results, contested: new Map([...claimants].filter(([, hwid]) => conflicts.has(hwid))), crowded };
+}
+
+function changeOf({ device, stored }: Draft): "none" | "changed" | "emptied" | "too large" {
+  if (device.installations.length === 0) return stored === undefined ? "none" : "emptied";
+  if (stored === undefined && isSurelySmall(device)) return "changed";
+  const bytes = serialize(device);
+  if (bytes.length > Math.max(MAX_DEVICE_BYTES, stored?.length ?? 0)) return "too large";
+  return stored !== undefined && Buffer.compare(bytes, stored) === 0 ? "none" : "changed";
+}
+
+function tooLarge(): BelfryError {
+  return new BelfryError(Code.ResourceExhausted, "a device's tags and events may take 1 MiB in all");
 }
 
 /** Spares most new devices a second serialisation: without a list, 30 values cannot reach the limit. */
