@@ -1,3 +1,4 @@
+import { DAY_MS } from "@belfry/contracts";
 import { IdentifierKind } from "@belfry/contracts/registry/v1/device";
 import { TagScope, TagType } from "@belfry/contracts/registry/v1/tag";
 import { fromJson } from "@bufbuild/protobuf";
@@ -7,7 +8,7 @@ import { createApp } from "./support/app.ts";
 import { runExamples } from "./support/examples.ts";
 import { usePlatform } from "./support/platform.ts";
 
-const platform = usePlatform();
+const platform = usePlatform({ env: { BELFRY_SWEEP_SECONDS: "1" } });
 let app, other;
 beforeAll(async () => {
   [app, other] = [await createApp(platform), await createApp(platform)];
@@ -50,6 +51,21 @@ describe("a user-level tag", () => {
     expect(await tagsOf(hwid)).toMatchObject({ Points: 7 });
     await call("registerDevice", { hwid, userId: "" });
     expect(await tagsOf(hwid)).not.toHaveProperty("Points");
+  });
+
+  test("is forgotten once its user has had no device for 90 days", async () => {
+    const app = await createApp(platform);
+    const pointsOf = async (userId) => (await app.v1("getTags", { userId })).response.result.Points;
+    const { hwid } = await app.register({ userId: "leaves/later", tags: { Points: 1 } });
+    await app.v1("setTags", { userId: "never-comes", tags: { Points: 2 } });
+    platform.clock.advance(90 * DAY_MS);
+    await expect.poll(() => pointsOf("never-comes")).toBeUndefined();
+
+    await app.register({ hwid, userId: "stays", tags: { Points: 3 } });
+    expect(await pointsOf("leaves/later")).toBe(1);
+    platform.clock.advance(90 * DAY_MS);
+    await expect.poll(() => pointsOf("leaves/later")).toBeUndefined();
+    expect(await tagsOf((await app.register({ userId: "stays" })).hwid, app)).toMatchObject({ Points: 3 });
   });
 });
 

@@ -12,6 +12,7 @@ import {
   implement,
   openBus,
   openMongo,
+  repeat,
   type Service,
   secret,
   serveGrpc,
@@ -68,9 +69,12 @@ export const registry: Service = defineService(
     const inboxes = await Inboxes.open(db, devices, clock);
     await followDeliveries(await openBus(host, config), devices, inboxes);
     sweepExpiredAddresses(host, devices, config.sweepSeconds * 1000);
+    const users = await Users.open(db, clock, tags, devices);
+    repeat(host, "forgetting users without a device", config.sweepSeconds * 1000, () =>
+      users.forgetAbandoned(),
+    );
 
     const authenticate = createAuthenticator(host, config.serviceToken, (token) => keys.find(token));
-    const users = new Users(db, tags, devices);
     const registrar = new Registrar(clock, devices, users);
     const parts = {
       clock,

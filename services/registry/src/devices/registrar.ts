@@ -104,7 +104,9 @@ export class Registrar {
     claim?: string,
   ): Promise<Skipped[]> {
     const userTags = await this.users.userTags();
-    const edit = (device: DeviceDocument): { userId: string | undefined; skipped: Skipped[] } => {
+    const edit = (
+      device: DeviceDocument,
+    ): { userId?: string; earlierUserId?: string; skipped: Skipped[] } => {
       const earlier = installationOf(device, application);
       const earlierUserId = earlier && userIdOf(earlier);
       const installation = prepare(device);
@@ -114,9 +116,12 @@ export class Registrar {
         delete installation.userRevision;
       }
       const own = userId === undefined ? changes : changes.filter((change) => !isUserLevel(change));
-      return { userId, skipped: changeTags(device, installation, own, this.clock.now()) };
+      return { userId, earlierUserId, skipped: changeTags(device, installation, own, this.clock.now()) };
     };
-    const { userId, skipped } = await this.devices.edit(hwid, edit, claim);
+    const { userId, earlierUserId, skipped } = await this.devices.edit(hwid, edit, claim);
+    if (earlierUserId !== undefined && earlierUserId !== userId) {
+      await this.users.signedOut(application, earlierUserId);
+    }
 
     if (userId === undefined) return skipped;
     const ofUser = changes.filter(isUserLevel);

@@ -1,3 +1,4 @@
+import { DAY_MS } from "@belfry/contracts";
 import { IdentifierKind } from "@belfry/contracts/registry/v1/device";
 import { type Tag, TagScope } from "@belfry/contracts/registry/v1/tag";
 import {
@@ -8,7 +9,7 @@ import {
   type TagBag,
   userIdOf,
 } from "@belfry/devices";
-import { isDuplicateKey } from "@belfry/runtime";
+import { type Clock, isDuplicateKey } from "@belfry/runtime";
 import { BSON, type Collection, type Db } from "mongodb";
 import { applyChange, type Change, type Skipped, skip } from "../tags/changes.ts";
 import type { TagIndex, Tags } from "../tags/store.ts";
@@ -18,7 +19,13 @@ interface UserDocument extends TagBag {
   /** The application's code and the user id. */
   _id: string;
   revision: number;
+  /** The user is forgotten at this time, if without a device then. */
+  reviewTime?: Date;
 }
+
+/** How long tags wait for a user who has no device: one who signs in again, or for the first time. */
+const KEEP_MS = 90 * DAY_MS;
+const REVIEWS_AT_ONCE = 100;
 
 /** A user's tags are copied into each of the user's devices, where they must leave room for the rest. */
 const MAX_USER_BYTES = 256 * 1024;
@@ -31,14 +38,17 @@ const userTagsOf = new WeakMap<TagIndex, { size: number; tags: Tag[] }>();
  * them. A change and a sign-in each write before they read the other's side, so neither can miss the other.
  */
 export class Users {
-  readonly collection: Collection<UserDocument>;
-
-  constructor(
-    db: Db,
+  private constructor(
+    readonly collection: Collection<UserDocument>,
+    private readonly clock: Clock,
     private readonly tags: Tags,
     private readonly devices: Devices,
-  ) {
-    this.collection = db.collection("users");
+  ) {}
+
+  static async open(db: Db, clock: Clock, tags: Tags, devices: Devices): Promise<Users> {
+    const collection = db.collection<UserDocument>("users");
+    await collection.createIndex({ reviewTime: 1 }, { name: "review", sparse: true });
+    return new Users(collection, clock, tags, devices);
   }
 
   async userTags(): Promise<Tag[]> {
@@ -94,7 +104,7 @@ export class Users {
     try {
       await this.collection.replaceOne(
         { _id, revision },
-        { ...user, revision: revision + 1 },
+        { ...user, revision: revision + 1, reviewTime: this.#reviewTime() },
         { upsert: true },
       );
       return true;
@@ -128,7 +138,37 @@ export class Users {
 
   /** Deletes a user who has no device left. */
   async forgetIfUnused(application: string, userId: string): Promise<void> {
-    const devices = await this.devices.find(application, IdentifierKind.USER_ID, userId);
-    if (devices.length === 0) await this.collection.deleteOne({ _id: `${application}/${userId}` });
+    const _id = `${application}/${userId}`;
+    if (!(await this.#hasDevice(_id))) await this.collection.deleteOne({ _id });
+  }
+
+  /** Notes that a device has left a user, and may have been the last. */
+  async signedOut(application: string, userId: string): Promise<void> {
+    const $set = { reviewTime: this.#reviewTime() };
+    await this.collection.updateOne({ _id: `${application}/${userId}` }, { $set });
+  }
+
+  /** Deletes some users who have been without a device for long. True if more may be due. */
+  async forgetAbandoned(): Promise<boolean> {
+    const isDue = { reviewTime: { $lte: new Date(this.clock.now()) } };
+    const due = await this.collection
+      .find(isDue, { projection: { _id: 1 }, limit: REVIEWS_AT_ONCE })
+      .toArray();
+    const review = async (_id: string): Promise<unknown> =>
+      (await this.#hasDevice(_id))
+        ? this.collection.updateOne({ _id, ...isDue }, { $unset: { reviewTime: "" } })
+        : this.collection.deleteOne({ _id, ...isDue });
+    await Promise.all(due.map(({ _id }) => review(_id)));
+    return due.length === REVIEWS_AT_ONCE;
+  }
+
+  #reviewTime(): Date {
+    return new Date(this.clock.now() + KEEP_MS);
+  }
+
+  async #hasDevice(id: string): Promise<boolean> {
+    const slash = id.indexOf("/");
+    const devices = await this.devices.find(id.slice(0, slash), IdentifierKind.USER_ID, id.slice(slash + 1));
+    return devices.length > 0;
   }
 }
