@@ -330,3 +330,10 @@ describe("a refusal has its status twice, and stores nothing", () => {
     expect((await platform.api.messaging.listMessages({ application: app.code })).messages).toEqual([]);
   });
 });
+
+test("a route that Belfry does not have is refused in the same envelope", async () => {
+  expect(await platform.post("/api/v1/labels/get", {})).toEqual({
+    status: 404,
+    body: { status_code: 404, errors: [{ code: 5, msg: expect.stringContaining("push/send") }] },
+  });
+});

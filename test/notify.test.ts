@@ -35,7 +35,7 @@ describe("a request that cannot be right is refused, with the cause", () => {
     [{ platforms: ["BLACKBERRY"] }, "does not deliver to blackberry"],
     [{ payload: undefined }, "the payload is empty"],
     [{ payload: windowsPayload({ body: "é".repeat(2500) }) }, "WNS takes 5000"],
-    [{ schedule: { at: "tomorrow" } }, "Timestamp"],
+    [{ schedule: { at: "tomorrow" } }, "schedule.at must be a time"],
     [{ schedule: { after: "-5s" } }, "negative"],
     [{ schedule: { expire_time: "2020-01-01T00:00:00Z" } }, "not after the start"],
   ])("%j", async (segment, cause) => {

@@ -249,6 +249,17 @@ describe("tags and filters", () => {
     expect(await filtersNamed("Tall")).toEqual([]);
   });
 
+  test("a filter takes a notification's conditions_operator, and says what had no effect", async () => {
+    const app = await createApp(platform);
+    for (const Size of ["S", "M", "L"]) await app.register({ tags: { Size } });
+    const conditions = ["S", "M"].map((size) => ["Size", "EQ", size]);
+    const filter = { name: "Not large", conditions, conditions_operator: "OR", description: "S and M" };
+    expect((await app.v1("createFilter", filter)).response.warnings).toEqual([
+      "description: it has no effect here",
+    ]);
+    expect(await app.count('Segment("Not large")')).toBe(2);
+  });
+
   test("an expired filter is unlisted and its name is free, but its preset still works", async () => {
     const [chosen] = [
       await app.register({ tags: { Season: 1 } }),
@@ -294,9 +305,16 @@ test.each([
   ["createFilter", { name: "f", conditions: [[]], filter_expression: "x" }, "not both"],
   ["createFilter", { name: "f", filter_expression: "x", expiration_date: "2099-02-30" }, "must be a date"],
   ["createFilter", { name: "f", filter_expression: "x", expiration_date: "2001-01-01" }, "in the past"],
+  [
+    "createFilter",
+    { name: "f", conditions: [["Height", "EQ", 1]], operater: "OR" },
+    'did you mean "operator"?',
+  ],
+  ["createFilter", { name: "f", filter_expression: "x", platforms: [8] }, "could change who or when"],
   ["deleteFilter", { name: "never" }, "unknown segment"],
 ])("%s refuses %j", async (method, fields, cause) => {
-  expect(await app.v1(method, { hwid: "refused", ...fields })).toEqual(refused(cause));
+  const hwid = method === "createFilter" ? undefined : "refused";
+  expect(await app.v1(method, { hwid, ...fields })).toEqual(refused(cause));
 });
 
 describe("the request rate", () => {

@@ -33,6 +33,12 @@ describe("createMessage", () => {
       [{ transaction_id: "1" }, 'did you mean "transactionId"?'],
       [{ userId: "ada" }, '"userId"'],
       [{ hwids: ["pc-1"] }, "could change who or when"],
+      [{ filter_expression: 'T("Plan", eq, "pro")' }, "could change who or when"],
+      [{ segmentCode: "AAAAA-BBBBB" }, "could change who or when"],
+      [{ device_tokens: ["x"] }, "could change who or when"],
+      [{ scheduled_at: "2030-01-01 10:00" }, "could change who or when"],
+      [{ follow_user_timezone: true }, "could change who or when"],
+      [{ frequency_capping: { days: 1, count: 1 } }, "could change who or when"],
       [{ platforms: [14] }, "no platform 14"],
       [{ platforms: [2] }, "does not deliver to blackberry"],
       [{ send_date: "2030-02-30 10:00" }, "send_date must be a date"],
@@ -236,6 +242,8 @@ test("a v1 preset is stored, read, sent and deleted", async () => {
   };
   const misspelt = await app.v1("createPreset", { ...preset, segmentation: { filtre: "club" } });
   expect(misspelt.status_message).toContain('did you mean "filter"?');
+  const empty = await app.v1("createPreset", { ...preset, segmentation: { filter: "" } });
+  expect(empty.status_message).toContain("filter is empty");
   const { preset_code, warnings } = await call(app, "createPreset", preset);
   expect(warnings).toEqual([expect.stringContaining("ios_*")]);
 

@@ -52,3 +52,18 @@ test("a JSON event on the bus reads as the HTTP body does", async () => {
     await payloadOf(platform, message_code),
   );
 });
+
+test.each([
+  [{ at: "2030-05-01 09:00" }, 'segment.schedule.at must be a time such as "2030-05-01T09:00:00Z"'],
+  [{ after: 90 }, 'segment.schedule.after must be a duration such as "90s"'],
+])("the schedule %j is refused with its place and its form", async (schedule, message) => {
+  const app = await createApp(platform);
+  expect((await v2("notify", app.request({ schedule }))).body.message).toBe(message);
+});
+
+test("use_latest_user_device without users gives a warning", async () => {
+  const { code: application } = await createApp(platform);
+  const fields = { hwids: { list: ["pc-1"] }, use_latest_user_device: true, payload: windowsPayload() };
+  const { body } = await v2("notify", { transactional: { application, ...fields } });
+  expect(body.result.warnings).toEqual(["use_latest_user_device has no effect without users"]);
+});

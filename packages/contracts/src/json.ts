@@ -15,6 +15,11 @@ import { didYouMean } from "./nearest.ts";
 /** Protobuf's own readers stop at 100 levels; stopping a little earlier leaves room for an envelope. */
 const MAX_DEPTH = 90;
 
+const TIME_FORMS: Record<string, string> = {
+  "google.protobuf.Timestamp": 'a time such as "2030-05-01T09:00:00Z"',
+  "google.protobuf.Duration": 'a duration such as "90s"',
+};
+
 export function isJsonObject(value: JsonValue | undefined): value is JsonObject {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
@@ -75,7 +80,7 @@ function tidyMessage(
   depth: number,
   dialect: Dialect,
 ): JsonValue {
-  if (schema.typeName.startsWith("google.protobuf.")) return json;
+  if (schema.typeName.startsWith("google.protobuf.")) return checkTime(schema, json, path);
   if (!isJsonObject(json)) throw invalid(`${path || "the request"} must be a JSON object`);
   if (depth > MAX_DEPTH) throw invalid(`the request nests more than ${MAX_DEPTH} levels deep`);
 
@@ -87,6 +92,17 @@ function tidyMessage(
       tidy[key] = tidyField(field, value, path ? `${path}.${key}` : key, depth, dialect);
   }
   return tidy;
+}
+
+/** Protobuf's own complaint about a time names neither the field nor the form. */
+function checkTime(schema: DescMessage, json: JsonValue, path: string): JsonValue {
+  const form = TIME_FORMS[schema.typeName];
+  try {
+    if (form) fromJson(schema, json);
+    return json;
+  } catch {
+    throw invalid(`${path} must be ${form}`);
+  }
 }
 
 function tidyField(

@@ -8,10 +8,14 @@ const MAX_FIELDS = 500;
 const MAX_DATA_DEPTH = 30;
 
 /** What other APIs, or other places in a request, call an audience or a time. */
-const WHO_OR_WHEN =
-  "audience conditions devices expression filter hwids push_tokens recipients schedule segment send_at send_date tags to tokens user_ids users".split(
-    " ",
-  );
+const WHO_OR_WHEN = (
+  "audience conditions devices expression filter frequency_capping hwids push_tokens recipients schedule segment " +
+  "send_at send_date send_time tags to tokens user_ids users"
+).split(" ");
+
+/** A name with one of these words in it is taken to say who or when, as `filter_code` and `scheduledAt` do. */
+const TELLING_WORD =
+  /^((audience|condition|device|filter|hwid|recipient|segment|user)s?|emails|scheduled?|timezone|tokens)$/i;
 
 /** Fields that remember which of them a translation has read, so that none is dropped in silence. */
 export class TrackedFields extends Fields {
@@ -79,7 +83,8 @@ export class TrackedFields extends Fields {
       if (meant !== undefined && meant !== name) {
         throw invalid(`unknown field ${quote(name)}; did you mean ${quote(meant)}?`);
       }
-      if (meant ?? nearMiss(name, WHO_OR_WHEN)) {
+      const words = name.slice(0, 256).split(/[^a-zA-Z]|(?<=[a-z])(?=[A-Z])/);
+      if (meant || nearMiss(name, WHO_OR_WHEN) || words.some((word) => TELLING_WORD.test(word))) {
         throw invalid(`${quote(name)} is not a field here, and leaving it out could change who or when`);
       }
     }

@@ -1,4 +1,4 @@
-import { invalid, isApplicationCode, isJsonObject } from "@belfry/contracts";
+import { BelfryError, Code, invalid, isApplicationCode, isJsonObject } from "@belfry/contracts";
 import type { CallOptions, Host } from "@belfry/runtime";
 import type { FastifyPluginAsync, FastifyRequest } from "fastify";
 import type { Backends } from "../backends.ts";
@@ -21,6 +21,9 @@ export function devtodevRoutes(host: Host, backends: Backends): FastifyPluginAsy
     acceptAnyBody(host, app, (reply, { code, message }, status) =>
       reply.status(status).send({ status_code: status, errors: [{ code, msg: message }] }),
     );
+    app.setNotFoundHandler(async () => {
+      throw new BelfryError(Code.NotFound, "of devtodev's routes, Belfry has only POST /api/v1/push/send");
+    });
 
     app.post("/push/send", async (http: Request) => {
       const body = jsonBody(http);

@@ -4,18 +4,29 @@ import { type Timestamp, timestampFromDate } from "@bufbuild/protobuf/wkt";
 import type { Backends } from "../backends.ts";
 import { type Fields, missing } from "../fields.ts";
 import type { V1Method } from "./v1.ts";
+import { tracked, warningsOf } from "./v1-messages.ts";
 
 /** Filters are saved segments. */
 export function filterMethods({ segments }: Backends): Record<string, V1Method> {
   return {
-    async createFilter(fields, call) {
+    async createFilter(given, call) {
+      const fields = tracked(given);
       const request = {
         name: fields.text("name"),
         audience: { application: fields.text("application"), notation: notationOf(fields) },
         expireTime: endOfDay(fields, "expiration_date"),
       };
+      fields.refuseNear([
+        "application",
+        "applications_group",
+        "expiration_date",
+        "geozone",
+        "operator",
+        "platforms",
+      ]);
+      fields.warnOfUnread();
       const { segment } = await segments.createSegment(request, call);
-      return { name: segment?.name ?? "", code: segment?.code ?? "" };
+      return { name: segment?.name ?? "", code: segment?.code ?? "", ...warningsOf(fields.warnings) };
     },
 
     async listFilters(fields, call) {
@@ -44,10 +55,12 @@ export function filterMethods({ segments }: Backends): Record<string, V1Method> 
 
 function notationOf(fields: Fields): Audience["notation"] {
   const expression = fields.text("filter_expression");
+  // The second is what a notification calls it.
+  const operator = fields.text("operator") || fields.text("conditions_operator");
   if (!fields.has("conditions"))
     return { case: "expression", value: expression || missing("filter_expression") };
   if (expression !== "") throw invalid("give filter_expression or conditions, not both");
-  const json = { conditions: fields.list("conditions") ?? [], operator: fields.text("operator") };
+  const json = { conditions: fields.list("conditions") ?? [], operator };
   return { case: "conditions", value: readJson(ConditionsSchema, json) };
 }
 

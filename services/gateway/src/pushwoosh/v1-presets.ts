@@ -38,6 +38,9 @@ export function presetMethods({ presets }: Backends, { clock }: Host): Record<st
           return value ? { value } : undefined;
         }),
         ...fields.within("segmentation", (segmentation) => {
+          if (segmentation.value("filter") === "") {
+            throw invalid("filter is empty; leave it out if it is not to narrow the audience");
+          }
           const audience = { segment: segmentation.text("filter"), platforms: platformsOf(segmentation) };
           segmentation.refuseUnread();
           return audience;

@@ -3,6 +3,7 @@ import { BelfryError, Code, checkCap, checkCount, checkEnum, checkLength, invali
 import { Lane } from "@belfry/contracts/common/v1/channel";
 import { MessageSchema } from "@belfry/contracts/messaging/v1/messaging";
 import { MessageType, MessageTypeSchema, type Submission } from "@belfry/contracts/messaging/v1/request";
+import { IdentifierKind } from "@belfry/contracts/registry/v1/device";
 import {
   type Audience,
   AudienceSchema,
@@ -54,6 +55,9 @@ export async function draftMessage(
   warnings.push(...checkInbox(submission.payload, platforms, times.startTime));
   if (schedule?.followUserTimezone && times.localTime === undefined) {
     warnings.push("follow_user_timezone needs a time on the clock, so the message goes to all zones at once");
+  }
+  if (listing?.latestUserDevice && !listing.identifiers.some(({ kind }) => kind === IdentifierKind.USER_ID)) {
+    warnings.push("use_latest_user_device has no effect without users");
   }
   const { selection = create(SelectionSchema), unknownIdentifiers } = await audiences.resolveAudience({
     audiences: audiencesOf(submission).map((audience) => ({ ...audience, application, platforms })),
