@@ -39,7 +39,7 @@ export async function* followDeliveries(
   const source = { stream: "BELFRY_DELIVERY", subject, from: last ?? since };
 
   for await (const { epoch, sequence, data } of readStream(connection, source, { timeoutMs, signal: stop })) {
-    const { events } = fromBinary(DeliveryBatchSchema, data);
+    const events = eventsIn(data);
     const first = last?.epoch === epoch && last.sequence === sequence ? last.index + 1 : 0;
     for (const [index, event] of events.entries()) {
       if (wanted !== undefined && event.messageCode !== wanted) continue;
@@ -47,6 +47,15 @@ export async function* followDeliveries(
     }
   }
   if (!signal?.aborted) throw new BelfryError("cancelled", "the NATS connection is closed");
+}
+
+/** What cannot be decoded is not Belfry's, and would stop a reader at the same place each time that it resumed. */
+function eventsIn(data: Uint8Array): DeliveryEvent[] {
+  try {
+    return fromBinary(DeliveryBatchSchema, data).events;
+  } catch {
+    return [];
+  }
 }
 
 function readCursor(cursor: string): Position & { index: number } {

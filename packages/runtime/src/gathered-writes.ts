@@ -1,7 +1,6 @@
 // Single-document writes that share round trips with concurrent ones, and still each learn what came of them.
 import {
   type AnyBulkWriteOperation,
-  type BulkWriteOptions,
   type BulkWriteResult,
   type Collection,
   type Document,
@@ -50,16 +49,13 @@ export type Update<Stored> = (
  * The function gives true only if its filter matched. A bulk write says how many did but not which, so each update
  * leaves a mark. If the next write replaces that before it is read, an update that was made is reported as false.
  */
-export function gatheredUpdate<Stored extends { _id: string }>(
-  typed: Collection<Stored>,
-  options?: BulkWriteOptions,
-): Update<Stored> {
+export function gatheredUpdate<Stored extends { _id: string }>(typed: Collection<Stored>): Update<Stored> {
   const collection = typed as unknown as Collection<{ _id: string; mark: ObjectId }>;
   const write = gather(async (updates: { filter: Document; update: Document; mark: ObjectId }[]) => {
     const operations = updates.map(({ filter, update, mark }) => ({
       updateOne: { filter, update: { ...update, $set: { ...update.$set, mark } }, hint: "_id_" },
     }));
-    const { matchedCount } = await collection.bulkWrite(operations, { ...options, ordered: false });
+    const { matchedCount } = await collection.bulkWrite(operations, { ordered: false });
     if (matchedCount === 0 || matchedCount === updates.length) return updates.map(() => matchedCount > 0);
     const ids = updates.map(({ filter }) => filter._id);
     const stored = await collection.find({ _id: { $in: ids } }, { projection: { mark: 1 } }).toArray();

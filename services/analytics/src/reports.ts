@@ -1,4 +1,4 @@
-import { DeliveryBatchSchema, type DeliveryEvent } from "@belfry/contracts/delivery/v1/delivery";
+import { DeliveryBatchSchema, type DeliveryEvent, Outcome } from "@belfry/contracts/delivery/v1/delivery";
 import { type BusMessage, decodeBody, gatheredInsert } from "@belfry/runtime";
 import { create, toBinary } from "@bufbuild/protobuf";
 import { Binary, type Collection, type Db } from "mongodb";
@@ -14,6 +14,8 @@ interface ReportDocument {
   position: number;
   /** `belfry.delivery.v1.DeliveryBatch`, with the events of one report. */
   report: Binary;
+  /** A JSON array of the slots that have a final outcome here, to count them without reading the events. */
+  finalSlots: string;
 }
 
 /** Delivery events, stored in the batches in which they arrive: a document each would cost more than the send. */
@@ -32,7 +34,7 @@ export class Reports {
 
   async store({ data, storeTime, sequence: position }: BusMessage): Promise<void> {
     const { events, reports } = decodeBody(DeliveryBatchSchema, data);
-    const inserts = reports.map(({ messageCode, sequence, round, part, slots }) => {
+    const inserts = reports.map(({ messageCode, sequence, round, part, slots, outcomes }) => {
       const own = create(DeliveryBatchSchema, { events: events.splice(0, slots.length) });
       return (
         own.events[0] &&
@@ -44,10 +46,24 @@ export class Reports {
           storeTime: new Date(storeTime),
           position,
           report: new Binary(reports.length === 1 ? data : toBinary(DeliveryBatchSchema, own)),
+          finalSlots: JSON.stringify(slots.filter((_, index) => outcomes[index] !== Outcome.RETRYING)),
         })
       );
     });
     await Promise.all(inserts);
+  }
+
+  /** By dispatch batch: how many of a message's deliveries have a final outcome stored. */
+  async outcomeCounts(message: string): Promise<Record<number, number>> {
+    const counts: Record<number, number> = {};
+    const options = { sort: { sequence: 1 }, projection: { sequence: 1, finalSlots: 1 } } as const;
+    const slots = new Set<number>();
+    for await (const { sequence, finalSlots } of this.collection.find({ message }, options)) {
+      if (counts[sequence] === undefined) slots.clear();
+      for (const slot of JSON.parse(finalSlots)) slots.add(slot);
+      counts[sequence] = slots.size;
+    }
+    return counts;
   }
 
   /** A message's events, each once. Repeats lie within one dispatch batch, so only its ids are remembered. */

@@ -31,7 +31,13 @@ import { pageReader } from "./pages.ts";
 import { presetHandlers } from "./presets/service.ts";
 import { Presets } from "./presets/store.ts";
 import { Pump } from "./pump.ts";
-import { freeHeldBatches, pumpDueMessages, reclaimLapsedLeases, settleReports } from "./upkeep.ts";
+import {
+  freeHeldBatches,
+  pumpDueMessages,
+  reclaimLapsedLeases,
+  republishAfterBusFaults,
+  settleReports,
+} from "./upkeep.ts";
 
 const { grpcPort, mongodbUrl, natsUrl, streamReplicas, registryAddress, segmentationAddress, serviceToken } =
   shared;
@@ -81,13 +87,14 @@ export const scheduler: Service = defineService(
     await settleReports(parts);
     pumpDueMessages(parts);
     reclaimLapsedLeases(parts);
+    republishAfterBusFaults(parts);
     freeHeldBatches(parts, applications);
     await consumeNotifyEvents(host, bus, intake);
 
     await serveGrpc(host, config.grpcPort, [
       ...implement(MessagingService, authenticate, messagingHandlers({ ...parts, inboxes })),
       ...implement(PresetService, authenticate, presetHandlers(presets, applications, segments)),
-      ...implement(LedgerService, authenticate, ledgerHandlers(clock, ledger, messages)),
+      ...implement(LedgerService, authenticate, ledgerHandlers(parts)),
     ]);
   },
 );

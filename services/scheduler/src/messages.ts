@@ -157,6 +157,15 @@ export class Messages {
     return this.collection.find({ _id, turn }, { batchSize: limit + 1 }).toArray();
   }
 
+  /** The codes of the messages that have started and will be looked at by a time. */
+  sending(lane: Lane, time: number): Promise<string[]> {
+    const filter = { lane, dueTime: { $lte: new Date(time) }, started: { $exists: true } };
+    return this.collection
+      .find(filter, { projection: { _id: 1 } })
+      .map(({ _id }) => _id)
+      .toArray();
+  }
+
   /** Makes unfinished messages due at `time` at the latest. */
   async wake(codes: string[], time: number): Promise<void> {
     const dueTime = new Date(time);

@@ -4,6 +4,7 @@ import { Lane } from "@belfry/contracts/common/v1/channel";
 import { DeliveryReportsSchema, type RoundReport } from "@belfry/contracts/delivery/v1/delivery";
 import type { ApplicationService } from "@belfry/contracts/registry/v1/application";
 import { type Bus, type Client, decodeBody, type Host, repeat, sleep, streams } from "@belfry/runtime";
+import { LEASE_MS } from "./ledger/batch.ts";
 import type { Ledger } from "./ledger/ledger.ts";
 import type { Messages } from "./messages.ts";
 import type { Pump } from "./pump.ts";
@@ -18,9 +19,12 @@ interface Parts {
 
 const REPORTS = { stream: streams.delivery, name: "scheduler" };
 
+const LANES = [Lane.TRANSACTIONAL, Lane.MARKETING];
+
 const DUE_POLL_MS = 100;
 const PUMPS_PER_LANE = 192;
 const TAKEN_AT_ONCE = 64;
+const HURRIED_AT_ONCE = 1000;
 
 /** Several of a dispatcher's renewal intervals. */
 const SECOND_LOOK_MS = 2000;
@@ -46,7 +50,7 @@ export function settleReports({ host, bus, messages, ledger, pump }: Parts): Pro
 
 /** Starts scheduled messages and retries, and picks up whatever a dead scheduler left. */
 export function pumpDueMessages({ host, messages, pump }: Parts): void {
-  for (const lane of [Lane.TRANSACTIONAL, Lane.MARKETING]) {
+  for (const lane of LANES) {
     const pumping = new Set<Promise<void>>();
     let onFreed: (() => void) | undefined;
     repeat(host, "looking for due messages", DUE_POLL_MS, async () => {
@@ -79,6 +83,18 @@ export function reclaimLapsedLeases({ host, bus, messages, ledger }: Parts): voi
       if (!(await ledger.reclaim(batch))) continue;
       host.log.warn({ batch: batch._id, round: batch.round }, "took a batch back from a silent dispatcher");
       await messages.wake([batch.message], host.clock.now());
+    }
+  });
+}
+
+/** Publishes queued batches again as soon as a fault of the bus is over, sparing them the wait for their due time. */
+export function republishAfterBusFaults({ host, bus, messages, ledger }: Parts): void {
+  bus.afterFaults(streams.dispatch, async () => {
+    for (const lane of LANES) {
+      const codes = await messages.sending(lane, host.clock.now() + LEASE_MS);
+      while (codes.length > 0) {
+        await messages.wake(await ledger.hurry(codes.splice(0, HURRIED_AT_ONCE)), host.clock.now());
+      }
     }
   });
 }

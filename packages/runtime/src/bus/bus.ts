@@ -22,6 +22,7 @@ import { type Stream, streams } from "./topology.ts";
 export type BusHandler = (message: BusMessage) => Promise<"done" | "later">;
 
 const MAX_NAK_DELAY_MS = 5000;
+const RECOVERY_LOOK_MS = 500;
 
 /** Small enough that the full batches of a campaign still go to different dispatchers. */
 const JOINED_BYTES = 128 * 1024;
@@ -126,23 +127,45 @@ export class Bus {
     this.#handled.inc({ consumer, result });
   }
 
-  /** Up to `limit` of the messages on a subject that come after a sequence. */
-  async list(stream: Stream, subject: string, after: number, limit: number): Promise<StoredMessage[]> {
+  /** Calls `mend` whenever a stream answers again after a fault in which the bus may have lost messages. */
+  afterFaults(stream: Stream, mend: () => Promise<void>): void {
+    let mended = this.jetStream.faults;
+    repeat(this.host, "recovering from a fault of the bus", RECOVERY_LOOK_MS, async () => {
+      const { faults, connected } = this.jetStream;
+      if (faults === mended || !connected) return;
+      await this.jetStream.ensureStream(stream);
+      await mend();
+      mended = faults;
+    });
+  }
+
+  /**
+   * Up to `limit` of the messages on a subject that come after a `position`. With "", or with a position in a
+   * stream that has since been lost, they are the first.
+   */
+  async list(
+    stream: Stream,
+    subject: string,
+    after: string,
+    limit: number,
+  ): Promise<(StoredMessage & { position: string })[]> {
+    const { epoch } = await this.jetStream.ensureStream(stream).catch(unavailable);
+    const [afterEpoch, afterSequence = 0] = after.split(".").map(Number);
     const messages: StoredMessage[] = [];
     while (messages.length < limit) {
-      const from = (messages.at(-1)?.sequence ?? after) + 1;
+      const from = (messages.at(-1)?.sequence ?? (afterEpoch === epoch ? afterSequence : 0)) + 1;
       const next = await this.jetStream.next(stream, subject, from).catch(unavailable);
       if (next === undefined) break;
       messages.push(next);
     }
-    return messages;
+    return messages.map((message) => ({ ...message, position: `${epoch}.${message.sequence}` }));
   }
 
   /** Waits until everything published so far has been handled. False if that takes longer than `timeoutMs`. */
   async caughtUp(subscription: Subscription, timeoutMs: number): Promise<boolean> {
     const deadline = performance.now() + timeoutMs;
-    const sequence = await this.jetStream.lastSequence(subscription.stream).catch(unavailable);
-    while (!(await this.jetStream.hasHandled(subscription, sequence).catch(unavailable))) {
+    const { lastSequence } = await this.jetStream.ensureStream(subscription.stream).catch(unavailable);
+    while (!(await this.jetStream.hasHandled(subscription, lastSequence).catch(unavailable))) {
       if (performance.now() > deadline || this.host.stopping.aborted) return false;
       await sleep(20);
     }

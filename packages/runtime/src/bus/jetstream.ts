@@ -3,8 +3,11 @@ import { DAY_MS } from "@belfry/contracts";
 import {
   AckPolicy,
   type Consumer,
+  ConsumerEvents,
+  type ConsumerMessages,
   connect,
   DiscardPolicy,
+  ErrorCode,
   Events,
   headers,
   type JetStreamClient,
@@ -61,15 +64,22 @@ export const ACK_WAIT_MS = 10_000;
  * wait ends. A long pull makes that margin wide enough for a busy process.
  */
 const PULL_MS = 30_000;
-const HEARTBEAT_MS = 5000;
+
+/** A stream's leader that dies takes the open pulls with it, which shows only in two missed heartbeats. */
+const HEARTBEAT_MS = 2000;
 
 const STREAM_NOT_FOUND = 10_059;
 const MESSAGE_NOT_FOUND = 10_037;
+const UNANSWERED: string[] = [ErrorCode.NoResponders, ErrorCode.Timeout];
 
 export class JetStream {
   readonly #consumers = new Map<string, Consumer>();
   readonly #client: JetStreamClient;
+  /** Ends the publishes and pulls under way, which a lost connection would leave waiting for their timeouts. */
+  readonly #onDisconnect = new Set<(error: Error) => void>();
   connected = true;
+  /** Counts the times at which messages may have gone missing. */
+  faults = 0;
 
   private constructor(
     private readonly connection: NatsConnection,
@@ -106,18 +116,34 @@ export class JetStream {
 
   async #watch(): Promise<void> {
     for await (const { type } of this.connection.status()) {
-      if (type === Events.Disconnect) this.connected = false;
       if (type === Events.Reconnect) this.connected = true;
+      if (type !== Events.Disconnect) continue;
+      this.connected = false;
+      this.faults++;
+      for (const end of this.#onDisconnect) end(disconnected());
     }
   }
 
-  async ensureStream(stream: Stream): Promise<void> {
-    try {
-      await this.manager.streams.info(stream.name);
-    } catch (error) {
-      if (!(error instanceof NatsError && error.api_error?.err_code === STREAM_NOT_FOUND)) throw error;
-      await this.manager.streams.add({ ...configOf(stream), num_replicas: this.replicas });
-    }
+  #whileConnected<T>(request: () => Promise<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      if (!this.connected) throw disconnected();
+      const answer = request();
+      this.#onDisconnect.add(reject);
+      answer.then(resolve, reject).finally(() => this.#onDisconnect.delete(reject));
+    });
+  }
+
+  /** Makes a stream if it is missing. One that is made again has a new `epoch`, and counts its messages anew. */
+  async ensureStream(stream: Stream): Promise<{ epoch: number; lastSequence: number }> {
+    const { streams } = this.manager;
+    const { created, state } = await this.#whileConnected(() =>
+      streams.info(stream.name).catch((error) => {
+        if (!(error instanceof NatsError && error.api_error?.err_code === STREAM_NOT_FOUND)) throw error;
+        this.faults++;
+        return streams.add({ ...configOf(stream), num_replicas: this.replicas });
+      }),
+    );
+    return { epoch: Date.parse(created), lastSequence: state.last_seq };
   }
 
   /** Resolves once the stream has stored the message. A stream that has been lost is made again. */
@@ -125,9 +151,12 @@ export class JetStream {
     const fields = headers();
     for (const [name, value] of Object.entries(options.headers ?? {})) fields.set(name, value);
     const send = (): Promise<unknown> =>
-      this.#client.publish(subject, data, { msgID: options.id, headers: fields });
+      this.#whileConnected(() => this.#client.publish(subject, data, { msgID: options.id, headers: fields }));
     await send().catch(async (error) => {
-      if (!(error instanceof NatsError && error.code === "503")) throw error;
+      // A stream that refuses a message is full, not faulty.
+      if (!(error instanceof NatsError) || error.api_error || !UNANSWERED.includes(error.code)) throw error;
+      this.faults++;
+      if (error.code !== ErrorCode.NoResponders) throw error;
       await this.ensureStream(stream);
       await send();
     });
@@ -151,6 +180,7 @@ export class JetStream {
   /** Yields up to `count` messages as they come, until the pull expires. A lost consumer is made again. */
   async *pull(subscription: Subscription, count: number, signal: AbortSignal): AsyncIterable<PulledMessage> {
     const key = `${subscription.stream.name}.${subscription.name}`;
+    if (!this.connected) throw disconnected();
     const consumer = this.#consumers.get(key) ?? (await this.ensureConsumer(subscription));
     const messages = await consumer.fetch({
       max_messages: count,
@@ -158,15 +188,20 @@ export class JetStream {
       idle_heartbeat: HEARTBEAT_MS,
     });
     const stop = (): void => messages.stop();
+    const fail = (error: Error): void => messages.stop(error);
     signal.addEventListener("abort", stop);
+    this.#onDisconnect.add(fail);
+    void failWhenSilent(messages);
     if (signal.aborted) stop();
     try {
       for await (const message of messages) yield wrap(message);
     } catch (error) {
       this.#consumers.delete(key);
+      this.faults++;
       throw error;
     } finally {
       signal.removeEventListener("abort", stop);
+      this.#onDisconnect.delete(fail);
       stop();
     }
   }
@@ -184,10 +219,6 @@ export class JetStream {
     }
   }
 
-  async lastSequence(stream: Stream): Promise<number> {
-    return (await this.manager.streams.info(stream.name)).state.last_seq;
-  }
-
   /** Whether every message up to `sequence` has been acknowledged. */
   async hasHandled({ stream, name }: Subscription, sequence: number): Promise<boolean> {
     const info = await this.manager.consumers.info(stream.name, name);
@@ -198,6 +229,17 @@ export class JetStream {
   async close(): Promise<void> {
     if (this.connected) await this.connection.flush().catch(() => {});
     await this.connection.close();
+  }
+}
+
+function disconnected(): Error {
+  return new Error("the connection to NATS is lost");
+}
+
+/** Left to itself, the client asks once whether the consumer is there, and during an election then waits out the pull. */
+async function failWhenSilent(messages: ConsumerMessages): Promise<void> {
+  for await (const { type } of await messages.status()) {
+    if (type === ConsumerEvents.HeartbeatsMissed) messages.stop(new Error("the stream has gone silent"));
   }
 }
 

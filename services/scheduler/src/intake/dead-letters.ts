@@ -33,11 +33,12 @@ export async function listDeadLetters(
   token: string,
   request: PageRequest,
 ): Promise<ListDeadLettersResponse> {
-  if (!/^\d{0,15}$/.test(request.pageToken)) throw invalid("page_token is not one that was handed out");
+  if (!/^(\d{1,15}\.\d{1,15})?$/.test(request.pageToken))
+    throw invalid("page_token is not one that was handed out");
   const { items, nextPageToken } = await readPage(
     request,
-    (after, limit) => bus.list(streams.deadLetters, SUBJECT + token, Number(after), limit),
-    ({ sequence }) => String(sequence),
+    (after, limit) => bus.list(streams.deadLetters, SUBJECT + token, after, limit),
+    ({ position }) => position,
   );
   const deadLetters = items.map(({ sequence, subject, storeTime, header }) => ({
     sequence: BigInt(sequence),

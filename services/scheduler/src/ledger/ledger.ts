@@ -27,14 +27,13 @@ const KEEP_MS = 30 * DAY_MS;
 
 const WITHOUT_HWIDS = { projection: { hwids: 0 } };
 
-/** Losing a lease in a fail-over costs at most a repeat, so leases do not wait for a majority. */
+/** A renewal that a fail-over undoes is made good by the next, so it does not wait for a majority. */
 const QUICKLY = { writeConcern: { w: 1 } };
 
 /** Every batch of every message, and what has become of each delivery. This, not the bus, is the truth. */
 export class Ledger {
   readonly #insert: (batch: BatchDocument) => Promise<boolean>;
   readonly #update: Update<BatchDocument>;
-  readonly #updateQuickly: Update<BatchDocument>;
   readonly #get = gather(async (ids: string[]): Promise<(Batch | undefined)[]> => {
     const found = await this.batches
       .find({ _id: { $in: ids } }, { ...WITHOUT_HWIDS, batchSize: ids.length + 1 })
@@ -49,7 +48,6 @@ export class Ledger {
   ) {
     this.#insert = gatheredInsert(batches);
     this.#update = gatheredUpdate(batches);
-    this.#updateQuickly = gatheredUpdate(batches, QUICKLY);
   }
 
   static async open(db: Db, clock: Clock): Promise<Ledger> {
@@ -68,8 +66,17 @@ export class Ledger {
     return new Ledger(batches, clock);
   }
 
+  /** The next batch starts where this one ends, so it must not be one that a fail-over could still undo. */
   last(message: string): Promise<Batch | null> {
-    return this.batches.findOne({ message }, { ...WITHOUT_HWIDS, sort: { sequence: -1 } });
+    return this.batches.findOne(
+      { message },
+      { ...WITHOUT_HWIDS, sort: { sequence: -1 }, readConcern: { level: "majority" } },
+    );
+  }
+
+  /** All of a message's batches, in order. */
+  all(message: string): AsyncIterable<Batch> {
+    return this.batches.find({ message }, { ...WITHOUT_HWIDS, sort: { sequence: 1 } });
   }
 
   /** A message's unfinished batches: those that are out, then the waiting ones, soonest first. */
@@ -107,8 +114,9 @@ export class Ledger {
     return this.#update({ _id, revision, state }, update);
   }
 
+  /** Waits for a majority: a claim that a fail-over undid would be granted twice, and its whole round repeated. */
   claim(id: BatchRound): Promise<boolean> {
-    return this.#updateQuickly(
+    return this.#update(
       { _id: idOf(id), round: id.round, state: "queued" },
       { $set: { state: "sending", dueTime: this.#leaseEnd() } },
     );
@@ -185,6 +193,13 @@ export class Ledger {
       { $set: { state: "waiting", dueTime: wait(batch, this.clock.now()).dueTime }, $inc: { revision: 1 } },
     );
     return matchedCount === 1;
+  }
+
+  /** Makes the queued batches of some messages due to be published again, and gives the messages that have any. */
+  async hurry(messages: string[]): Promise<string[]> {
+    const queued = { message: { $in: messages }, state: "queued" as const };
+    await this.batches.updateMany(queued, { $min: { dueTime: new Date(this.clock.now()) } });
+    return this.batches.distinct("message", queued);
   }
 
   /** Where batches are held by a pause. */

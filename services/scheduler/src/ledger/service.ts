@@ -1,13 +1,18 @@
+import { wrongState } from "@belfry/contracts";
 import { Halt, type LedgerService } from "@belfry/contracts/dispatch/v1/dispatch";
-import type { Clock, Handlers } from "@belfry/runtime";
+import type { Bus, Clock, Handlers } from "@belfry/runtime";
 import type { Messages } from "../messages.ts";
 import type { Ledger } from "./ledger.ts";
+import { publishOutcomes } from "./outcomes.ts";
 
-export function ledgerHandlers(
-  clock: Clock,
-  ledger: Ledger,
-  messages: Messages,
-): Handlers<typeof LedgerService> {
+interface Parts {
+  clock: Clock;
+  bus: Bus;
+  ledger: Ledger;
+  messages: Messages;
+}
+
+export function ledgerHandlers({ clock, bus, ledger, messages }: Parts): Handlers<typeof LedgerService> {
   return {
     async claimBatches({ claims }) {
       const halting = messages.halts(
@@ -28,6 +33,16 @@ export function ledgerHandlers(
       const codes = [...new Set(ids.map(({ messageCode }) => messageCode))];
       const [revoked, halts] = await Promise.all([ledger.renew(ids), messages.halts(codes, clock.now())]);
       return { revoked, halts };
+    },
+
+    async republishOutcomes({ messageCode, knownOutcomes }) {
+      const message = await messages.summary(messageCode);
+      if (!message?.finishTime) throw wrongState("the message is not done");
+      for await (const batch of ledger.all(messageCode)) {
+        if ((knownOutcomes[batch.sequence] ?? 0) >= batch.totals.targeted) continue;
+        await publishOutcomes(bus, message, batch, await ledger.hwids(batch));
+      }
+      return {};
     },
   };
 }
