@@ -1,4 +1,4 @@
-import { defineConfig } from "vitest/config";
+import { defaultExclude, defineConfig } from "vitest/config";
 
 export default defineConfig({
   test: {
@@ -15,6 +15,8 @@ export default defineConfig({
         test: {
           name: "journeys",
           include: ["test/**/*.test.ts"],
+          // Only `npm run test:faults` starts the clusters.
+          exclude: [...defaultExclude, "test/faults/replicas.test.ts"],
           globalSetup: "test/support/global-setup.ts",
           // The bus subjects are fixed, so one platform at a time has the NATS server.
           fileParallelism: false,

@@ -9,6 +9,8 @@ declare module "vitest" {
   interface ProvidedContext {
     mongodbUrl: string;
     natsUrl: string;
+    /** Set by `npm run test:faults`. Without it, the fault suite runs its quick part. */
+    allFaults?: boolean;
     /** Of the servers that were started as local binaries. */
     serverPids: Record<string, number>;
     certificate: { cert: string; key: string };

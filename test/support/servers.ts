@@ -1,7 +1,7 @@
 import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { obtainServer, startMongod, startNats } from "@belfry/local-servers";
+import { freePorts, obtainServer, type Supervised, startMongod, startNats } from "@belfry/local-servers";
 import { connect } from "nats";
 
 export interface Server {
@@ -10,13 +10,41 @@ export interface Server {
   stop(): Promise<unknown>;
 }
 
-export async function startLocal(name: "mongod" | "nats-server") {
-  const dir = await mkdtemp(join(tmpdir(), "belfry-test-"));
-  const { path: binary } = await obtainServer(name, { env: process.env, report: console.error });
-  const server = await (name === "mongod" ? startMongod : startNats)({ binary, dir, report: () => {} });
+export type ServerName = "mongod" | "nats-server";
+
+export async function binaryOf(name: ServerName) {
+  return (await obtainServer(name, { env: process.env, report: console.error })).path;
+}
+
+/** A server that stays dead when it is killed, until `start` is called. */
+export async function killable(launch: () => Promise<Supervised>) {
+  let server = await launch();
   return {
-    url: server.url,
     pid: () => server.pid,
+    stop: () => server.stop(),
+    async kill() {
+      process.kill(server.pid, "SIGKILL");
+      await server.stop();
+    },
+    async start() {
+      server = await launch();
+    },
+  };
+}
+
+export async function startLocal(name: ServerName) {
+  const dir = await mkdtemp(join(tmpdir(), "belfry-test-"));
+  const options = { binary: await binaryOf(name), dir, port: (await freePorts(1))[0], report: () => {} };
+  let url = "";
+  const server = await killable(async () => {
+    const started = await (name === "mongod" ? startMongod : startNats)(options);
+    url = started.url;
+    return started;
+  });
+  return {
+    ...server,
+    url,
+    deleteData: () => rm(join(dir, `${name}.data`), { recursive: true }),
     async stop() {
       await server.stop();
       await rm(dir, { recursive: true, force: true });
@@ -26,9 +54,14 @@ export async function startLocal(name: "mongod" | "nats-server") {
 
 /** The NATS client does not read credentials from a URL. */
 export function connectNats(urls: string) {
-  const { host, username, password } = new URL(urls.split(",")[0]);
-  const [user, pass] = [username, password].map(decodeURIComponent);
-  return connect({ servers: host, ...(pass ? { user, pass } : user ? { token: user } : {}) });
+  const servers = urls.split(",").map((url) => new URL(url));
+  const [user, pass] = [servers[0].username, servers[0].password].map(decodeURIComponent);
+  return connect({
+    servers: servers.map(({ host }) => host),
+    maxReconnectAttempts: -1,
+    reconnectTimeWait: 250,
+    ...(pass ? { user, pass } : user ? { token: user } : {}),
+  });
 }
 
 export async function belfryStreams(url: string, remove = false) {

@@ -1,0 +1,20 @@
+import { expect } from "vitest";
+import type { Platform } from "../support/platform.ts";
+
+/** A service must stop cleanly on SIGTERM. */
+export async function restart(platform: Platform, instance: string, signal: NodeJS.Signals) {
+  expect(await platform.stopService(instance, signal), instance).toBe(signal === "SIGTERM" ? 0 : null);
+  await platform.startService(instance);
+}
+
+/** The steps of a rolling restart. */
+export function rolling(platform: Platform) {
+  return platform.instances.map((instance) => () => restart(platform, instance, "SIGTERM"));
+}
+
+/** Waits until every process has found its servers again, and so shows that none has died. */
+export async function allReady({ layouts }: Platform) {
+  for (const { probeUrl } of layouts.flatMap(Object.values)) {
+    await expect.poll(async () => (await fetch(`${probeUrl}/readyz`)).text()).toBe("ready\n");
+  }
+}
