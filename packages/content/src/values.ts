@@ -1,8 +1,7 @@
 import { invalid, nameKey, quote } from "@belfry/contracts";
 import type { MessageContent } from "@belfry/contracts/dispatch/v1/dispatch";
 import type { Recipient } from "@belfry/contracts/segmentation/v1/segmentation";
-import { type JsonValue, toJson } from "@bufbuild/protobuf";
-import { ValueSchema } from "@bufbuild/protobuf/wkt";
+import type { JsonValue } from "@bufbuild/protobuf";
 import { Budget } from "./budget.ts";
 import { tooLarge } from "./errors.ts";
 
@@ -51,14 +50,17 @@ export function recipientValues(
 ): (recipient: Recipient) => Values {
   const given = byKey(content);
   const places = new Map(content.valueNames.map((name, index) => [nameKey(name), index]));
-  return ({ values, valuesTooLarge }) => ({
-    get(key) {
-      if (valuesTooLarge) throw tooLarge();
-      const value = values[places.get(key) ?? -1];
-      return value ? toJson(ValueSchema, value) : given.get(key);
-    },
-    isDraft: false,
-    budget: new Budget(),
-    now,
-  });
+  return ({ valuesJson, valuesTooLarge }) => {
+    const values: JsonValue[] = valuesJson === "" ? [] : JSON.parse(valuesJson);
+    return {
+      get(key) {
+        if (valuesTooLarge) throw tooLarge();
+        const value = values[places.get(key) ?? -1];
+        return value === undefined ? given.get(key) : value;
+      },
+      isDraft: false,
+      budget: new Budget(),
+      now,
+    };
+  };
 }

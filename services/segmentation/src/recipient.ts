@@ -3,7 +3,6 @@ import type { Tag } from "@belfry/contracts/registry/v1/tag";
 import { TagScope } from "@belfry/contracts/registry/v1/tag";
 import type { RefreshRecipientsRequest } from "@belfry/contracts/segmentation/v1/segmentation";
 import { type Recipient, RecipientSchema } from "@belfry/contracts/segmentation/v1/segmentation";
-import type { TagValue } from "@belfry/devices";
 import {
   BUILT_IN,
   bagOf,
@@ -13,13 +12,11 @@ import {
   identifiedBy,
   installationOf,
 } from "@belfry/devices";
-import { create, fromJson } from "@bufbuild/protobuf";
-import { ValueSchema } from "@bufbuild/protobuf/wkt";
+import { create } from "@bufbuild/protobuf";
 import type { Collection, Document } from "mongodb";
 
-/** The times and field headers of a recipient in a batch, and those of one value or list item. */
+/** The times and field headers of a recipient in a batch. */
 const RECIPIENT_OVERHEAD_BYTES = 96;
-const VALUE_OVERHEAD_BYTES = 8;
 
 /** A page and the content that goes with it must fit one bus message of 1 MiB. */
 export const MAX_PAGE_BYTES = 600_000;
@@ -54,7 +51,8 @@ export function recipientOf(
   const values = valueTags.map(
     (tag) => (installation && getTag(bagOf(tag, device, installation), tag)) ?? null,
   );
-  const valuesSize = values.reduce<number>((sum, value) => sum + sizeOf(value), 0);
+  const valuesJson = values.length === 0 ? "" : JSON.stringify(values);
+  const valuesSize = Buffer.byteLength(valuesJson);
   const valuesTooLarge = valuesSize > MAX_VALUES_BYTES;
 
   const recipient: Recipient = {
@@ -66,19 +64,13 @@ export function recipientOf(
     addressRegisterMs: address?.registerTime.getTime() ?? 0,
     addressExpireMs: address?.expireTime?.getTime() ?? 0,
     addressDropMs: (address && dropTimeOf(address)?.getTime()) ?? 0,
-    values: valuesTooLarge ? [] : values.map((value) => fromJson(ValueSchema, value)),
+    valuesJson: valuesTooLarge ? "" : valuesJson,
     valuesTooLarge,
   };
   const textSize = Buffer.byteLength(
     recipient.hwid + recipient.address + recipient.language + recipient.timeZone,
   );
   return { recipient, size: RECIPIENT_OVERHEAD_BYTES + textSize + (valuesTooLarge ? 0 : valuesSize) };
-}
-
-function sizeOf(value: TagValue | null): number {
-  return (
-    Buffer.byteLength(String(value)) + VALUE_OVERHEAD_BYTES * (Array.isArray(value) ? value.length + 1 : 1)
-  );
 }
 
 export async function refreshRecipients(
