@@ -6,7 +6,8 @@ import type { Platform } from "../support/platform.ts";
 import type { Fleet } from "./fleet.ts";
 import { alternate, milliseconds, peakMemory, perSecond, printTable, seconds } from "./measure.ts";
 
-const PAGE = 500;
+/** BELFRY_BATCH_SIZE's default. */
+const PAGE = 1000;
 
 /** Inserts the imported documents into a second collection with the same indexes. Reading them is not timed. */
 async function bareImport(platform, devices) {

@@ -73,7 +73,8 @@ export class Matcher {
         const found = await this.devices
           .find(
             { $and: [filter, range, candidates ? { _id: { $in: candidates } } : {}] },
-            { projection, maxTimeMS },
+            // The registry wrote these texts, and decoding is most of a page's cost.
+            { projection, maxTimeMS, enableUtf8Validation: false },
           )
           .hint(index ?? (candidates ? "_id_" : PAGING_INDEX))
           .sort({ platform: 1, _id: 1 })
