@@ -110,6 +110,12 @@ importers:
       '@belfry/local-servers':
         specifier: workspace:*
         version: link:../local-servers
+      '@belfry/messaging-dispatcher':
+        specifier: workspace:*
+        version: link:../../services/messaging-dispatcher
+      '@belfry/push-dispatcher':
+        specifier: workspace:*
+        version: link:../../services/push-dispatcher
       '@belfry/registry':
         specifier: workspace:*
         version: link:../../services/registry
@@ -122,6 +128,9 @@ importers:
       '@belfry/segmentation':
         specifier: workspace:*
         version: link:../../services/segmentation
+      '@belfry/simulators':
+        specifier: workspace:*
+        version: link:../simulators
       '@belfry/wns':
         specifier: workspace:*
         version: link:../wns
@@ -227,6 +236,9 @@ importers:
       '@belfry/contracts':
         specifier: workspace:*
         version: link:../contracts
+      '@belfry/https-client':
+        specifier: workspace:*
+        version: link:../https-client
       '@belfry/runtime':
         specifier: workspace:*
         version: link:../runtime
@@ -268,6 +280,8 @@ importers:
       zod:
         specifier: 'catalog:'
         version: 4.6.7
+
+  packages/simulators: {}
 
   packages/time:
     dependencies:
@@ -322,6 +336,9 @@ importers:
 
   services/gateway:
     dependencies:
+      '@belfry/channels':
+        specifier: workspace:*
+        version: link:../../packages/channels
       '@belfry/content':
         specifier: workspace:*
         version: link:../../packages/content
@@ -352,6 +369,57 @@ importers:
       fastify:
         specifier: ^5.12.10
         version: 5.12.10
+
+  services/messaging-dispatcher:
+    dependencies:
+      '@belfry/channels':
+        specifier: workspace:*
+        version: link:../../packages/channels
+      '@belfry/contracts':
+        specifier: workspace:*
+        version: link:../../packages/contracts
+      '@belfry/devices':
+        specifier: workspace:*
+        version: link:../../packages/devices
+      '@belfry/dispatch':
+        specifier: workspace:*
+        version: link:../../packages/dispatch
+      '@belfry/https-client':
+        specifier: workspace:*
+        version: link:../../packages/https-client
+      '@belfry/runtime':
+        specifier: workspace:*
+        version: link:../../packages/runtime
+      '@bufbuild/protobuf':
+        specifier: 'catalog:'
+        version: 2.17.0
+      nodemailer:
+        specifier: ^10.6.0
+        version: 10.6.7
+      zod:
+        specifier: 'catalog:'
+        version: 4.6.7
+
+  services/push-dispatcher:
+    dependencies:
+      '@belfry/channels':
+        specifier: workspace:*
+        version: link:../../packages/channels
+      '@belfry/contracts':
+        specifier: workspace:*
+        version: link:../../packages/contracts
+      '@belfry/dispatch':
+        specifier: workspace:*
+        version: link:../../packages/dispatch
+      '@belfry/https-client':
+        specifier: workspace:*
+        version: link:../../packages/https-client
+      '@belfry/runtime':
+        specifier: workspace:*
+        version: link:../../packages/runtime
+      '@bufbuild/protobuf':
+        specifier: 'catalog:'
+        version: 2.17.0
 
   services/registry:
     dependencies:
@@ -427,9 +495,9 @@ importers:
 
   services/wns-dispatcher:
     dependencies:
-      '@belfry/content':
+      '@belfry/channels':
         specifier: workspace:*
-        version: link:../../packages/content
+        version: link:../../packages/channels
       '@belfry/contracts':
         specifier: workspace:*
         version: link:../../packages/contracts
@@ -445,9 +513,6 @@ importers:
       '@belfry/wns':
         specifier: workspace:*
         version: link:../../packages/wns
-      '@bufbuild/protobuf':
-        specifier: 'catalog:'
-        version: 2.17.0
 
   test:
     devDependencies:
@@ -469,6 +534,9 @@ importers:
       '@belfry/runtime':
         specifier: workspace:*
         version: link:../packages/runtime
+      '@belfry/simulators':
+        specifier: workspace:*
+        version: link:../packages/simulators
       '@belfry/wns-simulator':
         specifier: workspace:*
         version: link:../packages/wns-simulator
@@ -1972,6 +2040,10 @@ packages:
   nkeys.js@1.1.0:
     resolution: {integrity: sha512-tB/a0shZL5UZWSwsoeyqfTszONTt4k2YS0tuQioMOD180+MbombYVgzDUYHlx+gejYK6rgf08n/2Df99WY0Sxg==}
     engines: {node: '>=10.0.0'}
+
+  nodemailer@10.6.7:
+    resolution: {integrity: sha512-oM3qCUHeOdWD7Y88IymeI/zl33dbg585hKl49e1inGhb5Z9fSOGSdrXXTCkbw6389t6Dhwf369nyF1z2tGnvLQ==}
+    engines: {node: '>=20.0.0'}
 
   normalize-path@3.0.0:
     resolution: {integrity: sha512-6eZs5Ls3WtCisHWp9S2GUy8dqkpGi4BVSz3GaqiE6ezub0512ESztXUwUB6C6IKbQkY2Pnb/mD4WYojCRwcwLA==}
@@ -3770,6 +3842,8 @@ snapshots:
   nkeys.js@1.1.0:
     dependencies:
       tweetnacl: 1.0.3
+
+  nodemailer@10.6.7: {}
 
   normalize-path@3.0.0: {}
 

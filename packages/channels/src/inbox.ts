@@ -1,9 +1,11 @@
-import { extrasOf, inUri, localePicker, localesOf, once, parseTemplate, type Values } from "@belfry/content";
+import { extrasOf, inUri, parseTemplate, type Values } from "@belfry/content";
 import { checkLength, DAY_MS, dateOf, isRefusal } from "@belfry/contracts";
 import type { InboxOptions } from "@belfry/contracts/common/v1/inbox";
 import type { Platform } from "@belfry/contracts/common/v1/platform";
-import type { LocalizedContent, Payload } from "@belfry/contracts/messaging/v1/payload";
+import type { Payload } from "@belfry/contracts/messaging/v1/payload";
 import type { InboxContent } from "@belfry/contracts/registry/v1/inbox";
+import { blockPicker, blocksOf } from "./blocks.ts";
+import type { Block } from "./rules.ts";
 import { requireChannelFor } from "./served.ts";
 
 const DEFAULT_LIFETIME_MS = 30 * DAY_MS;
@@ -17,12 +19,6 @@ export interface InboxItem {
 
 type Fill = (values: Values) => InboxItem | undefined;
 
-/** Every channel's block has the field `inbox`. */
-function blockOf(content: LocalizedContent, platform: Platform): { inbox?: InboxOptions } | undefined {
-  const block = requireChannelFor(platform).blocks.get(platform);
-  return block && content[block];
-}
-
 function expireTimeOf({ expirationDate }: InboxOptions, sendTime: number): Date | undefined {
   const time = dateOf(expirationDate) ?? new Date(sendTime + DEFAULT_LIFETIME_MS);
   return Number(time) > sendTime ? time : undefined;
@@ -30,21 +26,16 @@ function expireTimeOf({ expirationDate }: InboxOptions, sendTime: number): Date 
 
 /** Checks what a payload asks of inboxes, and returns a warning for each locale that will not get into them. */
 export function checkInbox(payload: Payload | undefined, platforms: Platform[], startTime: Date): string[] {
-  function obstacle(
-    content: LocalizedContent,
-    platform: Platform,
-    options: InboxOptions,
-  ): string | undefined {
+  function obstacle(block: Block, platform: Platform, options: InboxOptions): string | undefined {
     checkLength("inbox.image_url", options.imageUrl, MAX_IMAGE_URL_LENGTH);
-    if (!requireChannelFor(platform).prepareTexts(content, platform)) return "it has no text to show";
+    if (!requireChannelFor(platform).prepareTexts?.(block)) return "it has no text to show";
     if (!expireTimeOf(options, Number(startTime))) return "inbox.expiration_date is not after the start";
     const isTooLarge = Buffer.byteLength(JSON.stringify(payload?.customData ?? {})) > MAX_ENTRY_BYTES;
     return isTooLarge ? `custom_data has more than ${MAX_ENTRY_BYTES} bytes` : undefined;
   }
-  return localesOf(payload).flatMap(([locale, content]) =>
-    platforms.flatMap((platform) => {
-      const options = blockOf(content, platform)?.inbox;
-      const cause = options && obstacle(content, platform, options);
+  return platforms.flatMap((platform) =>
+    blocksOf(payload, platform).flatMap(([locale, block]) => {
+      const cause = block.inbox && obstacle(block, platform, block.inbox);
       return cause ? `localized_content.${locale} is not kept in the inbox, as ${cause}` : [];
     }),
   );
@@ -59,14 +50,13 @@ export function inboxItems(
   platform: Platform,
   now: number,
 ): ((language: string, values: Values) => InboxItem | undefined) | undefined {
-  if (!payload || localesOf(payload).every(([, content]) => !blockOf(content, platform)?.inbox))
-    return undefined;
+  if (!payload || blocksOf(payload, platform).every(([, { inbox }]) => !inbox)) return undefined;
   const extras = extrasOf(payload, platform);
 
-  function prepare(content: LocalizedContent): Fill {
-    const options = blockOf(content, platform)?.inbox;
+  function prepare(block: Block): Fill {
+    const options = block.inbox;
     const expireTime = options && expireTimeOf(options, now);
-    const texts = options && requireChannelFor(platform).prepareTexts(content, platform);
+    const texts = options && requireChannelFor(platform).prepareTexts?.(block);
     if (!expireTime || !texts) return () => undefined;
     const image = parseTemplate(options.imageUrl, () => inUri);
     return (values) => {
@@ -82,8 +72,8 @@ export function inboxItems(
     };
   }
 
-  const pick = localePicker(payload, (content) => blockOf(content, platform) && once(() => prepare(content)));
-  return (language, values) => unlessRefused(() => pick(language)?.()(values));
+  const pick = blockPicker(payload, platform, prepare);
+  return (language, values) => unlessRefused(() => pick(language)?.(values));
 }
 
 function unlessRefused<T>(fill: () => T): T | undefined {

@@ -2,6 +2,7 @@ import { AnalyticsService } from "@belfry/contracts/analytics/v1/analytics";
 import { CredentialService } from "@belfry/contracts/dispatch/v1/credential";
 import { MessagingService } from "@belfry/contracts/messaging/v1/messaging";
 import { PresetService } from "@belfry/contracts/messaging/v1/preset";
+import { AddressService } from "@belfry/contracts/registry/v1/address";
 import { ApplicationService } from "@belfry/contracts/registry/v1/application";
 import { DeviceService } from "@belfry/contracts/registry/v1/device";
 import { GroupService } from "@belfry/contracts/registry/v1/group";
@@ -21,6 +22,7 @@ const SERVICES = {
   keys: KeyService,
   tags: TagService,
   devices: DeviceService,
+  addresses: AddressService,
   transfer: TransferService,
   audiences: AudienceService,
   segments: SegmentService,

@@ -7,6 +7,7 @@ import { addDeviceCommands } from "./commands/devices.ts";
 import { addGroupCommands } from "./commands/groups.ts";
 import { addKeyCommands } from "./commands/keys.ts";
 import { addMessageCommands } from "./commands/messages.ts";
+import { addOptOutCommands } from "./commands/opt-outs.ts";
 import { addPresetCommands } from "./commands/presets.ts";
 import { addRunCommands } from "./commands/run.ts";
 import { addSegmentCommands } from "./commands/segments.ts";
@@ -29,6 +30,7 @@ export function createProgram(env: NodeJS.ProcessEnv): Command {
   addCredentialCommands(program, api);
   addKeyCommands(program, api);
   addDeviceCommands(program, api);
+  addOptOutCommands(program, api);
   addTagCommands(program, api);
   addSegmentCommands(program, api);
   addMessageCommands(program, api);

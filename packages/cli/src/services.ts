@@ -7,6 +7,8 @@ export const SERVICES = {
   scheduler: async () => (await import("@belfry/scheduler")).scheduler,
   analytics: async () => (await import("@belfry/analytics")).analytics,
   "wns-dispatcher": async () => (await import("@belfry/wns-dispatcher")).wnsDispatcher,
+  "push-dispatcher": async () => (await import("@belfry/push-dispatcher")).pushDispatcher,
+  "messaging-dispatcher": async () => (await import("@belfry/messaging-dispatcher")).messagingDispatcher,
   gateway: async () => (await import("@belfry/gateway")).gateway,
 } satisfies Record<string, () => Promise<Service>>;
 

@@ -16,6 +16,12 @@ export const inUri: Escape = {
 
 export const inJson: Escape = { apply: (value) => JSON.stringify(value).slice(1, -1), doneBy: ["json"] };
 
+/** Safe between tags and in attributes. A percent sign is escaped too, so that no value can spell a `%%MARK%%`. */
+export const inHtml: Escape = {
+  apply: (value) => value.replace(/[&<>"'%]/g, (character) => `&#${character.charCodeAt(0)};`),
+  doneBy: ["escape", "escape_once"],
+};
+
 /** For a field that is opaque to Belfry, in which callers often write JSON or a URI. */
 export function escapeByLook(text: string): Escape {
   if (/^\s*(\[\s*)?(\{\s*"|\[\s*")/.test(text)) return inJson;

@@ -30,3 +30,17 @@ export function extrasOf(payload: Payload, platform: Platform): Template<Extras>
     }),
   };
 }
+
+/** Finds out which extras a rendering leaves out: their names are those that stay in `unsent`. */
+export function watchExtras({ data, link }: Extras): { watched: Extras; unsent: ReadonlySet<string> } {
+  const unsent = new Set<string>();
+  function watch<T>(name: string, extra: (() => T) | undefined): (() => T) | undefined {
+    if (extra === undefined) return undefined;
+    unsent.add(name);
+    return () => {
+      unsent.delete(name);
+      return extra();
+    };
+  }
+  return { watched: { data: watch("custom_data", data), link: watch("the open action", link) }, unsent };
+}

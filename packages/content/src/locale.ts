@@ -36,14 +36,6 @@ export function localesOf(payload: Payload | undefined): [string, LocalizedConte
   return locales;
 }
 
-/** Makes the function that finds a device's content, among the locales for which `select` gives some. */
-export function localePicker<T>(
-  payload: Payload | undefined,
-  select: (content: LocalizedContent) => T | undefined,
-): (language: string) => T | undefined {
-  return pickerOf(localesOf(payload).map(([locale, content]) => [locale, select(content)]));
-}
-
 /**
  * Makes the function that finds what there is for a language: that language, that language less specific,
  * `default`, `en`, and last the first in alphabetical order.

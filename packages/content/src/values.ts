@@ -19,6 +19,9 @@ export interface Values {
 /** Stands in a draft for what only a device's tags can tell. */
 export const SOME_VALUE = "\ufffc";
 
+/** Stands in a draft for its message's code. It is as long as a real one, since it counts towards the size. */
+export const SOME_MESSAGE_CODE = "0000-00000000-00000000";
+
 type Given = Pick<MessageContent, "placeholders" | "bindings">;
 
 function byKey({ placeholders, bindings = {} }: Given): Map<string, JsonValue> {

@@ -31,3 +31,15 @@ export function checkCount<T>(field: string, items: readonly T[], maxCount: numb
   }
   return items;
 }
+
+/** Gives the text without the white space that pasting adds. The refusal does not repeat it, as it may be a secret. */
+export function checkPattern(field: string, text: string, pattern: RegExp, expected: string): string {
+  const trimmed = checkRequired(field, text, 4096).trim();
+  if (!pattern.test(trimmed)) throw invalid(`${field} must be ${expected}`);
+  return trimmed;
+}
+
+/** For what goes into a header as it is. */
+export function checkSecret(field: string, text: string): string {
+  return checkPattern(field, text, /^[\x21-\x7e]+$/, "ASCII without spaces");
+}

@@ -1,24 +1,25 @@
-import type { DescMessage, JsonValue } from "@bufbuild/protobuf";
+import type { DescEnum, DescMessage, JsonValue } from "@bufbuild/protobuf";
 import { findEnum } from "./enums.ts";
 import { invalid, quote } from "./errors.ts";
+import { PushPrioritySchema } from "./gen/belfry/channels/v1/push_pb.ts";
 import { PlatformSchema } from "./gen/belfry/common/v1/platform_pb.ts";
 import { type NotifyRequest, NotifyRequestSchema } from "./gen/belfry/messaging/v1/messaging_pb.ts";
 import { LocalizedContentSchema, PayloadSchema } from "./gen/belfry/messaging/v1/payload_pb.ts";
 import { NotifySegmentSchema, NotifyTransactionalSchema } from "./gen/belfry/messaging/v1/request_pb.ts";
 import { Priority, PrioritySchema } from "./gen/belfry/wns/v1/content_pb.ts";
-import { readJson, refuseStray, type Stray } from "./json.ts";
+import { type Dialect, readJson, refuseStray, type Stray } from "./json.ts";
 import { nearMiss } from "./nearest.ts";
 
 const MAX_STRAYS = 100;
 
 /** The blocks whose names are not those of a `Platform`. */
-const OTHER_BLOCKS = /^(mac_?os|baidu_?android|kakao|line|telegram)$/i;
+const OTHER_BLOCKS = /^(baidu_?android|telegram)$/i;
 
 /** One client fills the same fields in every block. These of them look like slips for real ones, and are not. */
 const SHARED_FIELDS = ["badges"];
 
-/** The same client gives every platform Android's priorities. */
-const SYNONYMS = new Map([
+/** Pushwoosh's names for Android's priorities, which the same client gives every platform. */
+const SYNONYMS: Dialect["synonyms"] = new Map<DescEnum, Map<string, number>>([
   [
     PrioritySchema,
     new Map([
@@ -26,6 +27,10 @@ const SYNONYMS = new Map([
       ["PRIORITY_DEFAULT", Priority.UNSPECIFIED],
       ["PRIORITY_MAX", Priority.HIGH],
     ]),
+  ],
+  [
+    PushPrioritySchema,
+    new Map(PushPrioritySchema.values.map(({ localName, number }) => [`PRIORITY_${localName}`, number])),
   ],
 ]);
 
@@ -66,7 +71,6 @@ export function readNotifyRequest(json: JsonValue): NotifyRequest {
 
 /** A platform's block stops being a stray as soon as the contracts have it. */
 function isUnservedBlock({ schema, key }: Stray): boolean {
-  if (TARGETS.includes(schema)) return /^email_?payload$/i.test(key);
   return (
     schema === LocalizedContentSchema && (OTHER_BLOCKS.test(key) || Boolean(findEnum(PlatformSchema, key)))
   );
@@ -94,7 +98,10 @@ function keepServedContent({ target }: NotifyRequest): boolean {
   for (const [locale, { $typeName, ...blocks }] of Object.entries(locales)) {
     if (Object.keys(blocks).length === 0) delete locales[locale];
   }
-  return Object.keys(locales).length > 0 || Boolean(payload?.preset || payload?.silent);
+  return (
+    Object.keys(locales).length > 0 ||
+    Boolean(payload?.preset || payload?.silent || target.value?.emailPayload)
+  );
 }
 
 function namesOf(schema: DescMessage): string[] {

@@ -17,7 +17,22 @@ export function identifierKey(kind: IdentifierKind, value: string): string {
 
 /** 132 bits of a digest, which keeps the index small however long addresses are. */
 export function addressKey(application: string, address: string): string {
-  return hash("sha256", `${application} ${address}`, "base64url").slice(0, 22);
+  return hash("sha256", `${application} ${endpointOf(address)}`, "base64url").slice(0, 22);
+}
+
+/** A mailbox's owner who opts out means it in any letter case. */
+export function optOutKey(application: string, address: string): string {
+  return addressKey(application, address.trim().toLowerCase());
+}
+
+/** A browser's subscription is known by its endpoint, as callers name it without its keys. */
+export function endpointOf(address: string): string {
+  if (!address.startsWith("{")) return address;
+  try {
+    return String(JSON.parse(address).endpoint ?? address);
+  } catch {
+    return address;
+  }
 }
 
 /** Those beside the hwid and the address. */

@@ -1,18 +1,23 @@
-import { enumName, invalid, isRefusal } from "@belfry/contracts";
+import { enumName, isRefusal } from "@belfry/contracts";
 import { ChannelSchema, Lane } from "@belfry/contracts/common/v1/channel";
-import type { ApplicationService, GetChannelSetupResponse } from "@belfry/contracts/registry/v1/application";
-import { Cache, type Client, type Host } from "@belfry/runtime";
+import type { GetChannelSetupResponse } from "@belfry/contracts/registry/v1/application";
+import type { Recipient } from "@belfry/contracts/segmentation/v1/segmentation";
+import { Cache } from "@belfry/runtime";
 import { durationMs, timestampFromMs, timestampMs } from "@bufbuild/protobuf/wkt";
 import { backoffMs } from "./backoff.ts";
 import type { Driver, Session, Verdict } from "./driver.ts";
+import { accountOf, type Parts } from "./parts.ts";
 import { RenderShare } from "./render-share.ts";
 import { SendQueue } from "./send-queue.ts";
 
 /** How soon new credentials, and a pause that another replica began, take effect here. */
-const SETUP_CACHE_MS = 1000;
+export const SETUP_CACHE_MS = 1000;
 
 /** Without the provider's word on it, an application waits no longer than this before it tries again. */
 const MAX_OWN_PAUSE_MS = 30_000;
+
+/** So many failures in a row that a wrong setting could explain pause the application, for longer each time. */
+const MAX_SUSPECTS = 200;
 
 export interface Pause {
   reason: string;
@@ -32,6 +37,7 @@ export class ApplicationChannel {
   /** Kept after its time has passed, until a send shows that the trouble is over. */
   #pause: Pause | undefined;
   #pausesInARow = 0;
+  #suspectsInARow = 0;
   #reported: Promise<unknown> = Promise.resolve();
   /** How long marketing skips an address after a dropped notification. */
   restMs = 0;
@@ -39,18 +45,16 @@ export class ApplicationChannel {
   warm = false;
 
   constructor(
-    private readonly host: Host,
-    private readonly registry: Client<typeof ApplicationService>,
-    private readonly driver: Driver,
+    private readonly parts: Parts,
+    readonly driver: Driver,
     private readonly application: string,
-    maxInFlight: number,
   ) {
-    const { channel } = driver;
+    const { host, registry, config } = parts;
     this.#setup = new Cache(host.clock, SETUP_CACHE_MS, () =>
-      registry.getChannelSetup({ application, channel }),
+      registry.getChannelSetup({ application, channel: driver.rules.channel }),
     );
-    this.#transactional = new SendQueue(maxInFlight);
-    this.#marketing = new SendQueue(maxInFlight);
+    this.#transactional = new SendQueue(config.sendsInFlight);
+    this.#marketing = new SendQueue(config.sendsInFlight);
   }
 
   /** Undefined without usable credentials. */
@@ -85,21 +89,22 @@ export class ApplicationChannel {
     if (pause !== undefined && until > (this.#pause?.until ?? 0)) {
       this.#pause = { reason: pause.reason, detail: pause.detail, until };
     }
-    const paused = this.pauseAt(this.host.clock.now()) !== undefined;
+    const paused = this.pauseAt(this.parts.host.clock.now()) !== undefined;
     if (paused && pause === undefined) this.#report();
     if (!paused && this.#session === undefined) this.#open(setup);
   }
 
-  #open({ credentials, problem }: GetChannelSetupResponse): void {
-    if (credentials === undefined && problem === "") {
-      const command = `belfry credentials set ${this.application} ${enumName(ChannelSchema, this.driver.channel)}`;
+  #open(setup: GetChannelSetupResponse): void {
+    if (setup.credentials === undefined && setup.problem === "") {
+      const command = `belfry credentials set ${this.application} ${enumName(ChannelSchema, this.driver.rules.channel)}`;
       const detail = `Messages are waiting; run ${command} --file FILE`;
       this.#begin({ kind: "hold", reason: "no_credentials", detail }, Number.POSITIVE_INFINITY);
       return;
     }
     try {
-      if (credentials === undefined) throw invalid(problem);
-      this.#session = this.driver.open(credentials);
+      const owner = { application: this.application, linkKey: setup.linkKey };
+      this.#session = this.driver.open(accountOf(this.parts, this.driver, setup), owner);
+      this.#suspectsInARow = 0;
       this.warm = false;
     } catch (error) {
       if (!isRefusal(error)) throw error;
@@ -123,16 +128,31 @@ export class ApplicationChannel {
       case "hold":
         this.#begin(verdict, verdict.afterMs);
         break;
+      case "suspect":
+        if (++this.#suspectsInARow % MAX_SUSPECTS > 0) break;
+        this.#begin(
+          { kind: "hold", reason: "sends_refused", detail: `Every send fails. ${verdict.detail}` },
+          undefined,
+        );
+        break;
       case "accepted":
       case "dropped":
+        this.#suspectsInARow = 0;
         this.queue(lane).speedUp();
-        if (this.#pause !== undefined && !this.pauseAt(this.host.clock.now())) this.#end();
+        if (this.#pause !== undefined && !this.pauseAt(this.parts.host.clock.now())) this.#end();
         break;
     }
   }
 
+  /** Never rejects: the provider will name the new address again. */
+  async replaceAddress({ hwid, address: oldAddress }: Recipient, newAddress: string): Promise<void> {
+    await this.parts.addresses
+      .replaceAddress({ application: this.application, hwid, oldAddress, newAddress })
+      .catch((err) => this.parts.host.log.warn({ err }, "could not store a device's new address"));
+  }
+
   #begin({ kind, reason, detail = "" }: Verdict, forMs: number | undefined): void {
-    const now = this.host.clock.now();
+    const now = this.parts.host.clock.now();
     const current = this.pauseAt(now);
     // The sends that were in flight together bring the same news, which counts once.
     if (current === undefined) {
@@ -143,7 +163,7 @@ export class ApplicationChannel {
     if (current !== undefined && (forMs === undefined || until <= current.until)) return;
     this.#pause = { reason, detail, until };
     if (current?.reason === reason && until < current.until + 1000) return;
-    this.host.log.warn({ application: this.application, reason, detail }, "paused an application");
+    this.parts.host.log.warn({ application: this.application, reason, detail }, "paused an application");
     this.#report();
   }
 
@@ -161,13 +181,13 @@ export class ApplicationChannel {
     };
     const request = {
       application: this.application,
-      channel: this.driver.channel,
+      channel: this.driver.rules.channel,
       revision: this.#revision,
       pause,
     };
-    this.#reported = this.registry.reportPause(request, { timeoutMs: 2000 }).then(
+    this.#reported = this.parts.registry.reportPause(request, { timeoutMs: 2000 }).then(
       () => this.#setup.forget(""),
-      (err) => this.host.log.warn({ err }, "could not report a pause to the registry"),
+      (err) => this.parts.host.log.warn({ err }, "could not report a pause to the registry"),
     );
   }
 }

@@ -1,17 +1,19 @@
 import { checkApplicationCode, invalid } from "@belfry/contracts";
 import { Lane } from "@belfry/contracts/common/v1/channel";
+import { FollowUpService } from "@belfry/contracts/delivery/v1/follow_up";
+import { CallbackService } from "@belfry/contracts/dispatch/v1/callback";
 import { CredentialService } from "@belfry/contracts/dispatch/v1/credential";
 import {
   type DispatchBatch,
   DispatchBatchesSchema,
   LedgerService,
 } from "@belfry/contracts/dispatch/v1/dispatch";
+import { AddressService } from "@belfry/contracts/registry/v1/address";
 import { ApplicationService } from "@belfry/contracts/registry/v1/application";
 import {
   type Authenticator,
   askRegistry,
   type BusHandler,
-  type ConfigOf,
   connectService,
   decodeBody,
   dispatchSubject,
@@ -20,13 +22,11 @@ import {
   openBus,
   type Route,
   serveGrpc,
-  setting,
-  shared,
   streams,
-  wholeNumber,
 } from "@belfry/runtime";
 import { timestampMs } from "@bufbuild/protobuf/wkt";
 import { ApplicationChannel } from "./application.ts";
+import { callbackHandlers } from "./callbacks.ts";
 import { credentialHandlers } from "./credential-check.ts";
 import type { Driver } from "./driver.ts";
 import type { Work } from "./event.ts";
@@ -34,18 +34,7 @@ import { type Lease, Leases } from "./leases.ts";
 import { deliveryMetrics } from "./metrics.ts";
 import { Reporter } from "./reporter.ts";
 import { Round } from "./round.ts";
-
-const { grpcPort, natsUrl, streamReplicas, registryAddress, schedulerAddress, serviceToken } = shared;
-
-export const dispatcherSettings = {
-  grpcPort,
-  natsUrl,
-  streamReplicas,
-  registryAddress,
-  schedulerAddress,
-  serviceToken,
-  sendsInFlight: setting("BELFRY_SENDS_IN_FLIGHT", wholeNumber(1, 4096, 64)),
-};
+import type { DispatcherConfig } from "./settings.ts";
 
 /**
  * Deliveries that one lane holds in memory. An application with its share leaves further batches on the bus,
@@ -59,12 +48,15 @@ const CLAIMS_AT_ONCE = 16;
 /** Delivers the batches of the drivers' channels until the service stops. `ownRoutes` adds RPCs of their own. */
 export async function runDispatcher(
   host: Host,
-  config: ConfigOf<typeof dispatcherSettings>,
+  config: DispatcherConfig,
   drivers: Driver[],
-  ownRoutes: (authenticate: Authenticator) => Route[],
+  ownRoutes: (authenticate: Authenticator) => Route[] = () => [],
 ): Promise<void> {
   const bus = await openBus(host, config);
   const registry = connectService(host, ApplicationService, config.registryAddress, config.serviceToken);
+  const addresses = connectService(host, AddressService, config.registryAddress, config.serviceToken);
+  const followUps = connectService(host, FollowUpService, config.schedulerAddress, config.serviceToken);
+  const parts = { host, config, registry, addresses, followUps };
   const leases = new Leases(
     host,
     connectService(host, LedgerService, config.schedulerAddress, config.serviceToken),
@@ -92,8 +84,7 @@ export async function runDispatcher(
     return async ({ data }) => {
       const works = decodeBody(DispatchBatchesSchema, data).batches.map((batch) => workOf(batch, driver));
       const code = checkApplicationCode(works[0]?.batch.application ?? "");
-      const application =
-        applications.get(code) ?? new ApplicationChannel(host, registry, driver, code, config.sendsInFlight);
+      const application = applications.get(code) ?? new ApplicationChannel(parts, driver, code);
       applications.set(code, application);
       await application.refresh();
       if (heldInAll >= MAX_HELD || (held.get(code) ?? 0) >= MAX_HELD_PER_APPLICATION) return "later";
@@ -117,7 +108,7 @@ export async function runDispatcher(
   for (const driver of drivers) {
     const applications = new Map<string, ApplicationChannel>();
     for (const lane of [Lane.TRANSACTIONAL, Lane.MARKETING]) {
-      const subject = dispatchSubject(driver.channel, lane);
+      const subject = dispatchSubject(driver.rules.channel, lane);
       const subscription = { stream: streams.dispatch, name: subject.replaceAll(".", "-"), subject };
       await bus.consume(subscription, CLAIMS_AT_ONCE, laneHandler(driver, applications));
     }
@@ -125,12 +116,13 @@ export async function runDispatcher(
 
   const authenticate = askRegistry(host, config);
   await serveGrpc(host, config.grpcPort, [
-    ...implement(CredentialService, authenticate, credentialHandlers(registry, drivers)),
+    ...implement(CredentialService, authenticate, credentialHandlers(parts, drivers)),
+    ...implement(CallbackService, authenticate, callbackHandlers(parts, drivers)),
     ...ownRoutes(authenticate),
   ]);
 }
 
-function workOf(batch: DispatchBatch, { channel }: Driver): Work {
+function workOf(batch: DispatchBatch, { rules: { channel } }: Driver): Work {
   if (batch.id === undefined || batch.expireTime === undefined)
     throw invalid("the batch has no id or expiry");
   return { id: batch.id, batch, channel, expireTime: timestampMs(batch.expireTime), jitter: Math.random() };

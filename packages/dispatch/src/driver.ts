@@ -1,28 +1,46 @@
-import type { Channel } from "@belfry/contracts/common/v1/channel";
+import type { ChannelRules } from "@belfry/channels";
 import type { AddressEffect, DeliveryEvent } from "@belfry/contracts/delivery/v1/delivery";
-import type { Delivery, DispatchBatch } from "@belfry/contracts/dispatch/v1/dispatch";
-import type { Credentials } from "@belfry/contracts/registry/v1/application";
+import type { FollowUpSchema } from "@belfry/contracts/delivery/v1/follow_up";
+import type { HandleCallbackRequest } from "@belfry/contracts/dispatch/v1/callback";
+import type { DispatchBatch } from "@belfry/contracts/dispatch/v1/dispatch";
+import type { SetOptOutRequest } from "@belfry/contracts/registry/v1/address";
 import type { Recipient } from "@belfry/contracts/segmentation/v1/segmentation";
+import type { MessageInitShape } from "@bufbuild/protobuf";
 
-/** All that a channel supplies. Batching, lanes, retries, pauses and events are the dispatch loop's. */
-export interface Driver {
-  channel: Channel;
-  /** Called once for each application and set of credentials. It holds what they share, such as a token. */
-  open(credentials: Credentials): Session;
+/** The half of a channel that talks to its provider. Batching, lanes, retries, pauses and events are the loop's. */
+export interface Driver<Account = unknown, Rendered = unknown> {
+  rules: ChannelRules<Account, Rendered>;
+  /** Called once for each application and set of credentials. A session holds what they share, such as a token. */
+  open(account: Account, owner: Owner): Session<Rendered>;
+  /** Reads a request to `/callbacks/<channel>/<application>`. It must refuse one that is not signed. */
+  callback?(account: Account, request: HandleCallbackRequest, owner: Owner): Callback;
 }
 
-export interface Session {
-  /** Does what a batch's deliveries share, such as rendering, once. */
-  prepare(batch: DispatchBatch): Send;
-  /** Signs in afresh, and says what came of it. */
-  check(): Promise<{ ok: boolean; detail: string }>;
+/** The application that an account belongs to. */
+export interface Owner {
+  application: string;
+  /** Signs links. */
+  linkKey: Uint8Array;
 }
 
-/**
- * Makes one attempt. Whatever the provider or the network does is a value; a refusal fails this delivery.
- * It renders before its first `await`, which is the time that the loop shares out among messages.
- */
-export type Send = (recipient: Recipient, delivery: Delivery) => Promise<Attempt>;
+export interface Session<Rendered = unknown> {
+  /** Makes one attempt. Whatever the provider or the network does is a value; a refusal fails this delivery. */
+  send(rendered: Rendered, sending: Sending): Promise<Attempt>;
+  /** Signs in afresh, and says what came of it. Nobody is sent anything. */
+  check(): Promise<Checked>;
+}
+
+export interface Sending {
+  /** The same for every attempt, and the id of the delivery's final event. */
+  id: string;
+  recipient: Recipient;
+  batch: DispatchBatch;
+}
+
+export interface Checked {
+  ok: boolean;
+  detail: string;
+}
 
 export interface Attempt {
   verdict: Verdict;
@@ -32,8 +50,10 @@ export interface Attempt {
 
 /** `reason` is a word for programs and `detail` a sentence for people. Neither holds a secret or an address. */
 export type Verdict = { reason: string; detail?: string } & (
-  | /** The delivery's final outcome. */
-  { kind: "accepted" | "dropped" | "failed" | "skipped"; addressEffect?: AddressEffect }
+  | /** The delivery's final outcome. `newAddress` is one that the provider wants used from now on. */
+  { kind: "accepted" | "dropped" | "failed" | "skipped"; addressEffect?: AddressEffect; newAddress?: string }
+  /** It fails as a wrong setting would make all fail. The address stays, and a long run of these pauses the application. */
+  | { kind: "suspect" }
   /** Try this delivery again: after back-off, and no sooner than `afterMs`. */
   | { kind: "retry"; afterMs?: number }
   /** As "retry", but the whole application waits, and then goes on more slowly. */
@@ -43,3 +63,10 @@ export type Verdict = { reason: string; detail?: string } & (
   /** The delivery fails, and the application waits until an operator ends the pause. */
   | { kind: "blocked" }
 );
+
+/** What a callback says, and the answer that it gets once that is stored. */
+export interface Callback {
+  followUps?: MessageInitShape<typeof FollowUpSchema>[];
+  optOuts?: Pick<SetOptOutRequest, "subject" | "optOut" | "eventTime">[];
+  reply?: { contentType?: string; body: string };
+}

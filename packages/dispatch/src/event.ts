@@ -20,10 +20,15 @@ const OUTCOMES = {
   dropped: Outcome.DROPPED,
   failed: Outcome.FAILED,
   skipped: Outcome.SKIPPED,
+  suspect: Outcome.FAILED,
   blocked: Outcome.FAILED,
   retry: Outcome.RETRYING,
   "back-off": Outcome.RETRYING,
 };
+
+export function deliveryIdOf({ id }: Work, { slot }: Delivery): string {
+  return `${id.messageCode}.${id.sequence}.${slot}`;
+}
 
 /** The event for an attempt, if it was one. A retry that would come after the message's expiry is a failure. */
 export function eventOf(
@@ -38,7 +43,7 @@ export function eventOf(
   // Written out, since `create` would cost a tenth of the send.
   const event: DeliveryEvent = {
     $typeName: "belfry.delivery.v1.DeliveryEvent",
-    eventId: `${id.messageCode}.${id.sequence}.${delivery.slot}`,
+    eventId: deliveryIdOf(work, delivery),
     messageCode: id.messageCode,
     application: batch.application,
     hwid: delivery.recipient?.hwid ?? "",
@@ -67,7 +72,7 @@ export function eventOf(
       event.outcome = Outcome.FAILED;
       event.detail = `${event.detail && `${event.detail}; `}the message expires before the next attempt`;
     }
-  } else if (verdict.kind !== "blocked") {
+  } else if (verdict.kind !== "blocked" && verdict.kind !== "suspect") {
     const endsRest = verdict.kind === "accepted" && delivery.recipient?.addressDropMs;
     event.addressEffect =
       verdict.addressEffect ?? (endsRest ? AddressEffect.END_REST : AddressEffect.UNSPECIFIED);

@@ -23,8 +23,8 @@ export function deliveryMetrics(host: Host): (events: DeliveryEvent[]) => void {
     const lane = enumName(LaneSchema, events[0].lane);
     const times = latency.labels({ channel });
     let run = 0;
-    for (const [index, { outcome, reason, httpStatus, latencyMs }] of events.entries()) {
-      if (httpStatus !== 0) times.observe(latencyMs / 1000);
+    for (const [index, { outcome, reason, reply, latencyMs }] of events.entries()) {
+      if (reply.case !== undefined) times.observe(latencyMs / 1000);
       run++;
       if (events[index + 1]?.outcome === outcome && events[index + 1]?.reason === reason) continue;
       counter.inc({ channel, lane, outcome: enumName(OutcomeSchema, outcome), reason }, run);

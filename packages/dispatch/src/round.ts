@@ -6,9 +6,10 @@ import type { Host } from "@belfry/runtime";
 import { create } from "@bufbuild/protobuf";
 import { timestampFromMs } from "@bufbuild/protobuf/wkt";
 import type { ApplicationChannel } from "./application.ts";
-import type { Attempt, Send, Session, Verdict } from "./driver.ts";
-import { eventOf, type Work } from "./event.ts";
+import type { Attempt, Session, Verdict } from "./driver.ts";
+import { deliveryIdOf, eventOf, type Work } from "./event.ts";
 import type { Lease } from "./leases.ts";
+import { type RenderFor, rendererOf } from "./render.ts";
 import { reasonToSkip, verdictOfError } from "./unsent.ts";
 
 /** A round that waits for its turn looks this often whether it should end. */
@@ -23,7 +24,7 @@ export class Round {
   #next = 0;
   #inFlight = 0;
   #exhausted = false;
-  #prepared: { session: Session; send: Send } | undefined;
+  #render: RenderFor | undefined;
   #onDone: (() => void) | undefined;
 
   constructor(
@@ -95,9 +96,12 @@ export class Round {
     this.#inFlight++;
     let attempt: Attempt;
     try {
-      if (this.#prepared?.session !== session)
-        this.#prepared = { session, send: session.prepare(this.work.batch) };
-      attempt = await this.#prepared.send(recipient, delivery);
+      this.#render ??= rendererOf(this.application.driver.rules, this.work, this.host.clock);
+      const sending = { id: deliveryIdOf(this.work, delivery), recipient, batch: this.work.batch };
+      attempt = await session.send(this.#render(recipient, delivery.badge), sending);
+      const { verdict } = attempt;
+      if (verdict.kind === "accepted" && verdict.newAddress)
+        await this.application.replaceAddress(recipient, verdict.newAddress);
     } catch (err) {
       if (!isRefusal(err))
         this.host.log.error({ err, message: this.work.id.messageCode }, "a send went wrong");

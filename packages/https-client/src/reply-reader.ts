@@ -6,7 +6,7 @@ export interface HttpReply {
   body: Buffer;
 }
 
-const MAX_REPLY_BYTES = 96 * 1024;
+export const MAX_REPLY_BYTES = 96 * 1024;
 const STATUS_LINE = /^HTTP\/1\.([01]) (\d{3})(?: (.*))?$/;
 const NO_BODY = Buffer.alloc(0);
 

@@ -62,6 +62,10 @@ function addressOf(service: string): Setting<string> {
   return setting(`BELFRY_${service}_ADDRESS`, schema);
 }
 
+function optional<T>({ variable, schema }: Setting<T>): Setting<T | undefined> {
+  return setting(variable, schema.optional());
+}
+
 /** The settings that several services have. */
 export const shared = {
   mongodbUrl: setting(
@@ -92,5 +96,7 @@ export const shared = {
   segmentationAddress: addressOf("SEGMENTATION"),
   schedulerAddress: addressOf("SCHEDULER"),
   wnsDispatcherAddress: addressOf("WNS_DISPATCHER"),
+  pushDispatcherAddress: optional(addressOf("PUSH_DISPATCHER")),
+  messagingDispatcherAddress: optional(addressOf("MESSAGING_DISPATCHER")),
   analyticsAddress: addressOf("ANALYTICS"),
 };

@@ -1,5 +1,4 @@
-import { invalid } from "@belfry/contracts";
-import { type Endpoint, trustedEndpoint } from "./endpoint.ts";
+import { type Endpoint, invalid, trustedEndpoint } from "@belfry/contracts";
 
 const WNS = {
   hosts: "under notify.windows.com",

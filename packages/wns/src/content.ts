@@ -5,21 +5,18 @@ import {
   type Escape,
   type Extras,
   escapeByLook,
-  extrasOf,
   givenValues,
   inPlainText,
   isRelativeBadge,
   isTemplate,
-  localePicker,
-  once,
   parseTemplate,
+  SOME_MESSAGE_CODE,
   SOME_VALUE,
   type Template,
   type Values,
+  watchExtras,
 } from "@belfry/content";
 import { invalid, isRefusal } from "@belfry/contracts";
-import { Platform } from "@belfry/contracts/common/v1/platform";
-import type { Payload } from "@belfry/contracts/messaging/v1/payload";
 import { CachePolicy, type WindowsContent, WindowsContentSchema } from "@belfry/contracts/wns/v1/content";
 import {
   type PreviewRequest,
@@ -41,9 +38,6 @@ export const SILENT: WindowsContent = create(WindowsContentSchema, {
   cachePolicy: CachePolicy.CACHE,
 });
 
-/** As long as a real one, since it counts towards the size of a launch. */
-const SOME_MESSAGE_CODE = "0000-00000000-00000000";
-
 const inXml: Escape = { apply: escapeXml, doneBy: ["escape", "escape_once"] };
 
 function escapeAt(path: string, text: string): Escape {
@@ -54,19 +48,6 @@ function escapeAt(path: string, text: string): Escape {
 /** The inbox's options are no part of the notification, so their values cannot hold it back. */
 function templateOf(content: WindowsContent): Template<WindowsContent> | undefined {
   return parseTemplate<WindowsContent>({ ...content, inbox: undefined }, escapeAt);
-}
-
-/** Gives the way to render a payload in a language. A locale is parsed once, when it is first needed. */
-export function preparePayload(
-  payload: Payload,
-  messageCode: string,
-): (language: string) => Render | undefined {
-  const extras = extrasOf(payload, Platform.WINDOWS);
-  const prepare = (content: WindowsContent): (() => Render) =>
-    once(() => prepareContent(content, messageCode, extras));
-  if (payload.silent) return prepare(SILENT);
-  const pick = localePicker(payload, ({ windows }) => windows && prepare(windows));
-  return (language) => pick(language)?.();
 }
 
 /** Content that is the same for every recipient is rendered once. */
@@ -118,21 +99,13 @@ export function checkContent(content: WindowsContent, values: Values, extras: Ex
 }
 
 function checkDraft(draft: WindowsContent, isFilled: boolean, extras: Extras): string[] {
-  const unsent = new Set<string>();
-  function watch<T>(name: string, extra: (() => T) | undefined): (() => T) | undefined {
-    if (extra === undefined) return undefined;
-    unsent.add(name);
-    return () => {
-      unsent.delete(name);
-      return extra();
-    };
-  }
+  const { watched, unsent } = watchExtras(extras);
   const { headers } = renderNotification(draft, {
     messageCode: SOME_MESSAGE_CODE,
     badge: "0",
     isDraft: isFilled,
     isFilled,
-    extras: { data: watch("custom_data", extras.data), link: watch("the open action", extras.link) },
+    extras: watched,
   });
   const carrier = WITHOUT_ROOM[headers["X-WNS-Type"] ?? ""] ?? "a removal";
   return [...unsent].map((name) => `${name} is not sent to Windows, as ${carrier} has no room for it`);

@@ -1,6 +1,5 @@
-import { checkLength, checkRequired, invalid } from "@belfry/contracts";
+import { checkLength, checkRequired, type Endpoint, invalid, trustedEndpoint } from "@belfry/contracts";
 import type { WnsCredentials } from "@belfry/contracts/wns/v1/credentials";
-import { type Endpoint, trustedEndpoint } from "./endpoint.ts";
 
 /** The request that asks for an access token. */
 export interface SignIn {

@@ -62,16 +62,17 @@ export const analytics: Service = defineService(
     }
 
     const routes = implement(AnalyticsService, askRegistry(host, config), {
-      async *exportDeliveries({ messageCode, includeRetries }, { caller }) {
+      async *exportDeliveries({ messageCode, includeRetries, includeFollowUps }, { caller }) {
         const { message } = await messaging.getMessage({ code: messageCode });
         if (message === undefined) return;
         for (const application of message.applications) caller.require(application);
         const isDone = message.state === MessageState.DONE;
-        if (isDone && includeRetries) await catchUp();
+        if (includeFollowUps || (isDone && includeRetries)) await catchUp();
         const missing = isDone ? await complete(message) : 0;
         for await (const events of reports.eventsOf(message.code)) {
           yield { events: events.filter(({ outcome }) => includeRetries || outcome !== Outcome.RETRYING) };
         }
+        if (includeFollowUps) for await (const events of reports.followUpsOf(message.code)) yield { events };
         if (missing > 0)
           throw wrongState(`the export lacks ${missing} outcomes that are no longer on record`);
       },

@@ -1,4 +1,9 @@
-import { DeliveryBatchSchema, type DeliveryEvent, Outcome } from "@belfry/contracts/delivery/v1/delivery";
+import {
+  DeliveryBatchSchema,
+  type DeliveryEvent,
+  DeliveryEventSchema,
+  Outcome,
+} from "@belfry/contracts/delivery/v1/delivery";
 import { type BusMessage, decodeBody, gatheredInsert } from "@belfry/runtime";
 import { create, toBinary } from "@bufbuild/protobuf";
 import { Binary, type Collection, type Db } from "mongodb";
@@ -18,18 +23,33 @@ interface ReportDocument {
   finalSlots: string;
 }
 
+interface FollowUpDocument {
+  /** The event's id. */
+  _id: string;
+  message: string;
+  event: Binary;
+}
+
 /** Delivery events, stored in the batches in which they arrive: a document each would cost more than the send. */
 export class Reports {
   readonly #insert: (report: ReportDocument) => Promise<boolean>;
 
-  private constructor(private readonly collection: Collection<ReportDocument>) {
+  readonly #insertFollowUp: (followUp: FollowUpDocument) => Promise<boolean>;
+
+  private constructor(
+    private readonly collection: Collection<ReportDocument>,
+    private readonly followUps: Collection<FollowUpDocument>,
+  ) {
+    this.#insertFollowUp = gatheredInsert(followUps);
     this.#insert = gatheredInsert(collection);
   }
 
   static async open(db: Db): Promise<Reports> {
     const collection = db.collection<ReportDocument>("delivery_reports");
     await collection.createIndex({ message: 1, sequence: 1, storeTime: 1, position: 1 }, { name: "message" });
-    return new Reports(collection);
+    const followUps = db.collection<FollowUpDocument>("follow_ups");
+    await followUps.createIndex({ message: 1 }, { name: "message" });
+    return new Reports(collection, followUps);
   }
 
   async store({ data, storeTime, sequence: position }: BusMessage): Promise<void> {
@@ -50,7 +70,19 @@ export class Reports {
         })
       );
     });
-    await Promise.all(inserts);
+    const followUps = events.map((event) =>
+      this.#insertFollowUp({
+        _id: event.eventId,
+        message: event.messageCode,
+        event: new Binary(toBinary(DeliveryEventSchema, event)),
+      }),
+    );
+    await Promise.all([...inserts, ...followUps]);
+  }
+
+  async *followUpsOf(message: string): AsyncIterable<DeliveryEvent[]> {
+    for await (const { event } of this.followUps.find({ message }))
+      yield [decodeBody(DeliveryEventSchema, event.value())];
   }
 
   /** By dispatch batch: how many of a message's deliveries have a final outcome stored. */

@@ -19,6 +19,8 @@ const {
   schedulerAddress,
   analyticsAddress,
   wnsDispatcherAddress,
+  pushDispatcherAddress,
+  messagingDispatcherAddress,
 } = shared;
 
 /** The gateway holds no secret. It passes each caller's key on, and the service behind it decides. */
@@ -31,6 +33,8 @@ export const gateway: Service = defineService(
     schedulerAddress,
     analyticsAddress,
     wnsDispatcherAddress,
+    pushDispatcherAddress,
+    messagingDispatcherAddress,
     httpPort: setting("BELFRY_HTTP_PORT", port(8080)),
     requestsPerSecond: setting("BELFRY_REQUESTS_PER_SECOND", wholeNumber(1, 1_000_000, 5000)),
     deviceRequestsPerSecond: setting("BELFRY_DEVICE_REQUESTS_PER_SECOND", wholeNumber(1, 1_000_000, 20_000)),

@@ -1,3 +1,4 @@
+import { AddressService } from "@belfry/contracts/registry/v1/address";
 import { AdmissionService } from "@belfry/contracts/registry/v1/admission";
 import { ApplicationService } from "@belfry/contracts/registry/v1/application";
 import { DeviceService } from "@belfry/contracts/registry/v1/device";
@@ -20,6 +21,8 @@ import {
   shared,
   wholeNumber,
 } from "@belfry/runtime";
+import { OptOuts } from "./addresses/opt-outs.ts";
+import { addressHandlers } from "./addresses/service.ts";
 import { groupHandlers } from "./applications/groups.ts";
 import { applicationHandlers } from "./applications/service.ts";
 import { Applications } from "./applications/store.ts";
@@ -67,7 +70,8 @@ export const registry: Service = defineService(
       Devices.open(db),
     ]);
     const inboxes = await Inboxes.open(db, devices, clock);
-    await followDeliveries(await openBus(host, config), devices, inboxes);
+    const optOuts = new OptOuts(db);
+    await followDeliveries(await openBus(host, config), devices, inboxes, optOuts);
     sweepExpiredAddresses(host, devices, config.sweepSeconds * 1000);
     const users = await Users.open(db, clock, tags, devices);
     repeat(host, "forgetting users without a device", config.sweepSeconds * 1000, () =>
@@ -92,6 +96,7 @@ export const registry: Service = defineService(
       ...implement(TagService, authenticate, tagHandlers(tags, devices, users)),
       ...implement(GroupService, authenticate, groupHandlers(db, applications)),
       ...implement(DeviceService, authenticate, deviceHandlers(parts)),
+      ...implement(AddressService, authenticate, addressHandlers(parts, optOuts)),
       ...implement(InboxService, authenticate, inboxHandlers(inboxes, applications)),
       ...implement(AdmissionService, authenticate, admissionHandlers(clock, devices)),
       ...implement(TransferService, authenticate, transferHandlers(parts)),

@@ -1,5 +1,7 @@
-import { badgeChanges } from "@belfry/channels";
+import { badgeChanges, requireChannelFor } from "@belfry/channels";
+import { Lane } from "@belfry/contracts/common/v1/channel";
 import type { Delivery, DispatchBatch } from "@belfry/contracts/dispatch/v1/dispatch";
+import { type AddressService, OptOut } from "@belfry/contracts/registry/v1/address";
 import type { AdmissionService } from "@belfry/contracts/registry/v1/admission";
 import type { InboxService } from "@belfry/contracts/registry/v1/inbox";
 import type { Client, Clock } from "@belfry/runtime";
@@ -8,6 +10,7 @@ import { fillInboxes } from "./inbox.ts";
 interface AdmitParts {
   clock: Clock;
   admission: Client<typeof AdmissionService>;
+  addresses: Client<typeof AddressService>;
   inboxes: Client<typeof InboxService>;
 }
 
@@ -30,8 +33,11 @@ export function admitter(parts: AdmitParts): Admit {
   return async (work, { messageCap, applicationCap, newSlots, series }) => {
     const { application, platform, lane, content, deliveries } = work;
     const messageCode = work.id?.messageCode;
+    if (requireChannelFor(platform).hasOptOuts) await skipOptedOut(parts, work);
     if (work.counted) {
-      const hwids = deliveries.filter(({ recipient }) => recipient?.address).map(hwidOf);
+      const hwids = deliveries
+        .filter(({ recipient, skipReason }) => recipient?.address && !skipReason)
+        .map(hwidOf);
       const counted = await admission.countSends({
         application,
         messageCode,
@@ -59,4 +65,18 @@ export function admitter(parts: AdmitParts): Admit {
     }
     await fillInboxes(parts, work, admitted.filter(isNew), series);
   };
+}
+
+async function skipOptedOut(
+  { addresses }: AdmitParts,
+  { application, lane, deliveries }: DispatchBatch,
+): Promise<void> {
+  const addressed = deliveries.filter(({ recipient }) => recipient?.address);
+  const { optOuts } = await addresses.getOptOuts({
+    application,
+    addresses: addressed.map(({ recipient }) => recipient?.address ?? ""),
+  });
+  const least = lane === Lane.MARKETING ? OptOut.MARKETING : OptOut.ALL;
+  for (const [index, delivery] of addressed.entries())
+    if ((optOuts[index] ?? 0) >= least) delivery.skipReason = "opted_out";
 }

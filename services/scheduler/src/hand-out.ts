@@ -1,4 +1,4 @@
-import { requireChannelFor } from "@belfry/channels";
+import { payloadFor, requireChannelFor } from "@belfry/channels";
 import { Lane } from "@belfry/contracts/common/v1/channel";
 import {
   type Delivery,
@@ -137,13 +137,14 @@ export class HandOut {
     });
     const applicationCap =
       message.lane === Lane.MARKETING ? (await this.#settingsFor(message, batch)).frequencyCap : undefined;
+    const content = fromBinary(MessageContentSchema, message.content.value());
     const work = create(DispatchBatchSchema, {
       id: { messageCode: message._id, sequence, round },
       application,
       platform,
       lane: message.lane,
       campaign: message.campaign,
-      content: fromBinary(MessageContentSchema, message.content.value()),
+      content: { ...content, payload: content.payload && payloadFor(content.payload, platform) },
       expireTime: timestampFromDate(message.expireTime),
       sendIntervalMs: message.sendIntervalMs,
       counted: Boolean(message.cap ?? applicationCap),

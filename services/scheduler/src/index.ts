@@ -1,8 +1,11 @@
+import { FollowUpService } from "@belfry/contracts/delivery/v1/follow_up";
 import { LedgerService } from "@belfry/contracts/dispatch/v1/dispatch";
 import { MessagingService } from "@belfry/contracts/messaging/v1/messaging";
 import { PresetService } from "@belfry/contracts/messaging/v1/preset";
+import { AddressService } from "@belfry/contracts/registry/v1/address";
 import { AdmissionService } from "@belfry/contracts/registry/v1/admission";
 import { ApplicationService } from "@belfry/contracts/registry/v1/application";
+import { DeviceService } from "@belfry/contracts/registry/v1/device";
 import { InboxService } from "@belfry/contracts/registry/v1/inbox";
 import { SegmentService } from "@belfry/contracts/segmentation/v1/segment";
 import { AudienceService } from "@belfry/contracts/segmentation/v1/segmentation";
@@ -20,6 +23,8 @@ import {
   wholeNumber,
 } from "@belfry/runtime";
 import { admitter } from "./admit.ts";
+import { Attachments } from "./attachments.ts";
+import { followUpHandlers } from "./follow-ups.ts";
 import { HandOut } from "./hand-out.ts";
 import { Intake } from "./intake/intake.ts";
 import { consumeNotifyEvents } from "./intake/notify-events.ts";
@@ -69,20 +74,23 @@ export const scheduler: Service = defineService(
     );
     const admission = connectService(host, AdmissionService, config.registryAddress, config.serviceToken);
     const inboxes = connectService(host, InboxService, config.registryAddress, config.serviceToken);
+    const addresses = connectService(host, AddressService, config.registryAddress, config.serviceToken);
+    const devices = connectService(host, DeviceService, config.registryAddress, config.serviceToken);
     const authenticate = askRegistry(host, config);
-    const [messages, ledger, presets] = await Promise.all([
+    const [messages, ledger, presets, attachments] = await Promise.all([
       Messages.open(db),
       Ledger.open(db, clock),
       Presets.open(db),
+      Attachments.open(db),
     ]);
 
-    const admit = admitter({ clock, admission, inboxes });
+    const admit = admitter({ clock, admission, addresses, inboxes });
     const handOut = new HandOut({ host, bus, ledger, audiences, applications, admit });
     const pump = new Pump(
       { host, handOut, readPage: pageReader(host, audiences, messages), messages, ledger },
       config,
     );
-    const intake = new Intake({ clock, audiences, messages, presets, pump });
+    const intake = new Intake({ clock, audiences, applications, messages, presets, attachments, pump });
     const parts = { host, clock, bus, messages, ledger, pump, intake };
     await settleReports(parts);
     pumpDueMessages(parts);
@@ -94,7 +102,8 @@ export const scheduler: Service = defineService(
     await serveGrpc(host, config.grpcPort, [
       ...implement(MessagingService, authenticate, messagingHandlers({ ...parts, inboxes })),
       ...implement(PresetService, authenticate, presetHandlers(presets, applications, segments)),
-      ...implement(LedgerService, authenticate, ledgerHandlers(parts)),
+      ...implement(LedgerService, authenticate, ledgerHandlers({ ...parts, attachments })),
+      ...implement(FollowUpService, authenticate, followUpHandlers({ ...parts, applications, devices })),
     ]);
   },
 );

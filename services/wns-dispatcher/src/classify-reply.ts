@@ -1,6 +1,6 @@
 import { AddressEffect } from "@belfry/contracts/delivery/v1/delivery";
 import type { WnsReply } from "@belfry/contracts/wns/v1/reply";
-import type { Verdict } from "@belfry/dispatch";
+import type { Classified, Verdict } from "@belfry/dispatch";
 import { type HttpReply, headerOf, retryAfterMs } from "@belfry/https-client";
 
 const MAX_HEADER_LENGTH = 200;
@@ -21,10 +21,7 @@ const REFUSALS = new Map<number, Omit<Verdict, "kind">>([
 ]);
 
 /** What WNS said, and what follows from it. */
-export function classifyReply(
-  http: Omit<HttpReply, "body">,
-  now: number,
-): { reply: WnsReply; verdict: Verdict } {
+export function classifyReply(http: Omit<HttpReply, "body">, now: number): Classified {
   const header = (name: string): string => headerOf(http, name).slice(0, MAX_HEADER_LENGTH);
   const connection = header("x-wns-deviceconnectionstatus").toLowerCase();
   const reply: WnsReply = {
@@ -37,7 +34,7 @@ export function classifyReply(
     errorDescription: header("x-wns-error-description"),
     correlationVector: header("ms-cv"),
   };
-  return { reply, verdict: verdictOf(http, reply, retryAfterMs(http, now)) };
+  return { reply: { case: "wns", value: reply }, verdict: verdictOf(http, reply, retryAfterMs(http, now)) };
 }
 
 function verdictOf(

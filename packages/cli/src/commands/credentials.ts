@@ -1,11 +1,17 @@
-import { at, parseEnum, readJson } from "@belfry/contracts";
+import { createECDH } from "node:crypto";
+import { at, parseEnum, readCredentials } from "@belfry/contracts";
 import { ChannelSchema } from "@belfry/contracts/common/v1/channel";
 import { CredentialsSchema } from "@belfry/contracts/registry/v1/application";
 import type { Command } from "commander";
 import type { FindApi } from "../api.ts";
 import { readJsonFile } from "../files.ts";
-import { type Format, jsonOption, plain, print, printRecord } from "../output.ts";
+import { type Format, jsonOption, plain, print, printRecord, table } from "../output.ts";
 import { applicationJson, channelArgument } from "./apps.ts";
+
+const FIELDS = CredentialsSchema.fields.map(({ name, message }) => [
+  `  ${name}`,
+  message?.fields.map(({ jsonName }) => jsonName).join(", ") ?? "",
+]);
 
 export function addCredentialCommands(program: Command, api: FindApi): void {
   const credentials = program
@@ -19,18 +25,28 @@ export function addCredentialCommands(program: Command, api: FindApi): void {
     .addArgument(channelArgument())
     .requiredOption("--file <file>", "the credentials as JSON; - reads standard input")
     .addOption(jsonOption())
-    .addHelpText(
-      "after",
-      '\nwns: {"packageSid", "secret"} or {"tenantId", "clientId", "secret"}, and optionally "tokenUrl"',
-    )
+    .addHelpText("after", `\nThe file's fields, which docs/channels.md explains:\n${table(FIELDS)}`)
     .action(async (application: string, channel: string, options: Format & { file: string }) => {
       const json = await readJsonFile(options.file);
       const request = {
         application,
-        credentials: at(options.file, () => readJson(CredentialsSchema, { [channel]: json })),
+        credentials: at(options.file, () => readCredentials(channel, json)),
       };
       const response = await (await api()).applications.setCredentials(request);
       printRecord(applicationJson(response.application), options);
+    });
+
+  credentials
+    .command("vapid")
+    .description("print a new key pair for Web Push, as a file for `credentials set APP webpush`")
+    .argument("<subject>", "a mailto: or https: URI at which push services can reach you")
+    .action((subject: string) => {
+      const pair = createECDH("prime256v1");
+      const publicKey = pair.generateKeys("base64url");
+      const privateKey = Buffer.from(pair.getPrivateKey("hex").padStart(64, "0"), "hex").toString(
+        "base64url",
+      );
+      print(JSON.stringify({ publicKey, privateKey, subject }, null, 2));
     });
 
   credentials

@@ -10,6 +10,7 @@ interface ExportOptions {
   message: string;
   format: "jsonl" | "csv";
   retries?: boolean;
+  followUps?: boolean;
 }
 
 /** Every field, with a provider's reply spread out as `wns.status` and so on. */
@@ -30,10 +31,12 @@ export function addDeliveryCommands(program: Command, api: FindApi): void {
     .requiredOption("--message <code>", "the message")
     .addOption(new Option("--format <format>").choices(["jsonl", "csv"]).default("jsonl"))
     .option("--retries", "also print the attempts that were retried")
-    .action(async ({ message, format, retries }: ExportOptions) => {
+    .option("--follow-ups", "also print receipts, opens and what else has been heard since")
+    .action(async ({ message, format, retries, followUps }: ExportOptions) => {
       const parts = (await api()).analytics.exportDeliveries({
         messageCode: message,
         includeRetries: retries,
+        includeFollowUps: followUps,
       });
       const columns = columnsOf(DeliveryEventSchema);
       await pipeline(async function* (): AsyncIterable<string> {

@@ -38,6 +38,7 @@ export async function layOut(
   ]);
   const services = SERVICE_NAMES.map((name) => {
     const env = {
+      BELFRY_PUBLIC_URL: `http://127.0.0.1:${gateway.http}`,
       ...base,
       ...Object.fromEntries(addresses),
       BELFRY_BIND_ADDRESS: "127.0.0.1",

@@ -1,4 +1,4 @@
-import { BelfryError, Code, checkApplicationCode, enumName } from "@belfry/contracts";
+import { BelfryError, Code, checkApplicationCode, enumName, isRefusal } from "@belfry/contracts";
 import { type Access, Role, RoleSchema } from "@belfry/contracts/auth/v1/access";
 
 /** A set of applications, as in `belfry.registry.v1.Reach`. */
@@ -28,6 +28,25 @@ export class Caller {
       throw new BelfryError(Code.PermissionDenied, `this key does not reach application ${code}`);
     }
     return code;
+  }
+
+  /** As `require`, for a device call. A caller without a key does not learn whether a closed application exists. */
+  async requireAsDevice(
+    application: string,
+    find: (code: string) => Promise<{ openDeviceApi: boolean } | undefined>,
+  ): Promise<string> {
+    if (this !== Caller.anonymous) {
+      const code = this.require(application);
+      await find(code);
+      return code;
+    }
+    const code = checkApplicationCode(application);
+    const found = await find(code).catch((error) => (isRefusal(error) ? undefined : Promise.reject(error)));
+    if (found?.openDeviceApi) return code;
+    throw new BelfryError(
+      Code.Unauthenticated,
+      "a device key is required, as no such application has an open device API",
+    );
   }
 
   /** Refuses unless the RPC's access rule lets this caller in. */

@@ -1,4 +1,4 @@
-import { channelOfCredentials } from "@belfry/channels";
+import { checkCredentials } from "@belfry/channels";
 import {
   checkEnum,
   checkRequired,
@@ -10,7 +10,7 @@ import {
   readPage,
   timestampOf,
 } from "@belfry/contracts";
-import { ChannelSchema } from "@belfry/contracts/common/v1/channel";
+import { Channel, ChannelSchema } from "@belfry/contracts/common/v1/channel";
 import {
   type Application,
   ApplicationSchema,
@@ -23,6 +23,7 @@ import {
 import type { Handlers } from "@belfry/runtime";
 import { create } from "@bufbuild/protobuf";
 import { type Duration, durationFromMs, timestampFromDate } from "@bufbuild/protobuf/wkt";
+import { admitTo } from "./admit.ts";
 import { checkSettings, MAX_NAME_LENGTH } from "./settings.ts";
 import type { ApplicationDocument, Applications, PauseDocument } from "./store.ts";
 
@@ -70,9 +71,15 @@ export function applicationHandlers(
     async setCredentials({ application, credentials }, { caller }) {
       const code = caller.require(application);
       if (credentials === undefined) throw invalid("credentials are required");
-      const rules = channelOfCredentials(credentials);
-      rules.checkCredentials(credentials, extraHosts);
-      return { application: describe(await applications.setCredentials(code, rules.channel, credentials)) };
+      const channel = checkCredentials(credentials, extraHosts);
+      return { application: describe(await applications.setCredentials(code, channel, credentials)) };
+    },
+
+    async getDeviceConfig({ application }, { caller }) {
+      const found = await applications.getRecent(await admitTo(applications, caller, application));
+      const { channel } = applications.credentialsOf(found, Channel.WEBPUSH) ?? {};
+      const key = channel?.case === "webpush" ? channel.value.publicKey : "";
+      return { vapidPublicKey: Buffer.from(key, "base64url").toString("base64url") };
     },
 
     async getChannelSetup({ application: code, channel }) {
@@ -84,7 +91,8 @@ export function applicationHandlers(
         restDuration: restDurationOf(application),
       };
       try {
-        return { ...setup, credentials: applications.credentialsOf(application, channel) };
+        const credentials = applications.credentialsOf(application, channel);
+        return { ...setup, credentials, linkKey: credentials && applications.linkKeyOf(application) };
       } catch (error) {
         if (!isRefusal(error)) throw error;
         return { ...setup, problem: error.message };

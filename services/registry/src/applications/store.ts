@@ -1,3 +1,4 @@
+import { randomBytes } from "node:crypto";
 import { BelfryError, Code, enumName, notFound } from "@belfry/contracts";
 import { type Channel, ChannelSchema } from "@belfry/contracts/common/v1/channel";
 import {
@@ -27,6 +28,8 @@ export interface ApplicationDocument extends Settings {
   _id: string;
   environment: Environment;
   createTime: Date;
+  /** Made with the first credentials. */
+  linkKey?: Sealed;
   /** By the channel's name. */
   channels: Record<string, ChannelDocument>;
 }
@@ -54,6 +57,7 @@ const CREDENTIAL_PAUSES = [
   "credentials_refused",
   "credentials_unusable",
   "sign_in_unavailable",
+  "sends_refused",
 ];
 
 const nameOf = (channel: Channel): string => enumName(ChannelSchema, channel);
@@ -130,7 +134,10 @@ export class Applications {
   setCredentials(code: string, channel: Channel, credentials: Credentials): Promise<ApplicationDocument> {
     const path = `channels.${nameOf(channel)}`;
     const sealed = this.vault.seal(`${code}/${nameOf(channel)}`, toBinary(CredentialsSchema, credentials));
+    const linkKey = this.vault.seal(`${code}/links`, randomBytes(32));
     const $set = {
+      // One that was sealed under a lost encryption key is replaced.
+      linkKey: { $cond: [{ $eq: ["$linkKey.keyId", linkKey.keyId] }, "$linkKey", { $literal: linkKey }] },
       [`${path}.credentials`]: { $literal: sealed },
       [`${path}.credentialsUpdateTime`]: new Date(this.clock.now()),
       [`${path}.revision`]: { $add: [{ $ifNull: [`$${path}.revision`, 0] }, 1] },
@@ -147,6 +154,10 @@ export class Applications {
       sealed &&
       fromBinary(CredentialsSchema, this.vault.open(`${application._id}/${nameOf(channel)}`, sealed))
     );
+  }
+
+  linkKeyOf({ _id, linkKey }: ApplicationDocument): Uint8Array | undefined {
+    return linkKey && this.vault.open(`${_id}/links`, linkKey);
   }
 
   /** Records a pause, unless one that lasts longer is there. It keeps the start time of one that it extends. */

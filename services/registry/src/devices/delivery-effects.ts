@@ -5,19 +5,32 @@ import {
   type DeliveryEvent,
   DeliveryReportsSchema,
 } from "@belfry/contracts/delivery/v1/delivery";
-import { type DeviceDocument, installationOf } from "@belfry/devices";
+import { OptOut } from "@belfry/contracts/registry/v1/address";
+import { IdentifierKind } from "@belfry/contracts/registry/v1/device";
+import { type DeviceDocument, installationOf, optOutKey } from "@belfry/devices";
 import { type Bus, decodeBody, streams } from "@belfry/runtime";
 import { timestampMs } from "@bufbuild/protobuf/wkt";
+import type { OptOuts } from "../addresses/opt-outs.ts";
 import type { Inboxes } from "../inbox/store.ts";
 import { uncountSends } from "./admission.ts";
 import { retireAddress } from "./installation.ts";
 import type { Devices } from "./store.ts";
 
+const OPT_OUTS = new Map([
+  [AddressEffect.OPT_OUT, OptOut.ALL],
+  [AddressEffect.OPT_OUT_OF_MARKETING, OptOut.MARKETING],
+]);
+
 /** Applies what delivery events say about addresses, frequency caps and inboxes. */
-export function followDeliveries(bus: Bus, devices: Devices, inboxes: Inboxes): Promise<void> {
+export function followDeliveries(
+  bus: Bus,
+  devices: Devices,
+  inboxes: Inboxes,
+  optOuts: OptOuts,
+): Promise<void> {
   return bus.consume({ stream: streams.delivery, name: "registry" }, 8, async ({ data }) => {
     const { reports } = decodeBody(DeliveryReportsSchema, data, { readUnknownFields: false });
-    if (!reports.some(({ affectsDevices }) => affectsDevices)) return "done";
+    if (reports.length > 0 && !reports.some(({ affectsDevices }) => affectsDevices)) return "done";
     const { events } = decodeBody(DeliveryBatchSchema, data);
     const application = events[0]?.application ?? "";
     for (const [message, hwids] of hwidsByMessage(events, ({ freesCap }) => freesCap)) {
@@ -26,13 +39,19 @@ export function followDeliveries(bus: Bus, devices: Devices, inboxes: Inboxes): 
     for (const [message, hwids] of hwidsByMessage(events, ({ reason }) => reason === "cancelled")) {
       await inboxes.takeBack(application, message, hwids);
     }
-    await Promise.all(
-      events
-        .filter(({ addressEffect }) => addressEffect)
-        .map((event) => devices.edit(event.hwid, (device) => applyEffect(device, event))),
-    );
+    await Promise.all(events.filter(({ addressEffect }) => addressEffect).map(affect));
     return "done";
   });
+
+  async function affect(event: DeliveryEvent): Promise<void> {
+    const { application, hwid, addressEffect, eventTime } = event;
+    const optOut = OPT_OUTS.get(addressEffect);
+    if (optOut === undefined) return devices.edit(hwid, (device) => applyEffect(device, event));
+    const [device] = await devices.find(application, IdentifierKind.HWID, hwid);
+    const address = device && installationOf(device, application)?.address;
+    if (address)
+      await optOuts.widen(optOutKey(application, address.value), optOut, Number(dateOf(eventTime)));
+  }
 }
 
 function hwidsByMessage(
@@ -49,9 +68,9 @@ function hwidsByMessage(
 
 function applyEffect(device: DeviceDocument, event: DeliveryEvent): void {
   const installation = installationOf(device, event.application);
-  const registered = event.addressRegisterTime && timestampMs(event.addressRegisterTime);
+  const registered = event.addressRegisterTime ? timestampMs(event.addressRegisterTime) : 0;
   // The device has registered again since, so the news is not about the address that it has now.
-  if (installation?.address === undefined || Number(installation.address.registerTime) !== registered) return;
+  if (installation?.address === undefined || Number(installation.address.registerTime) > registered) return;
   const { address } = installation;
   const time = dateOf(event.eventTime);
   if (event.addressEffect === AddressEffect.RETIRE) {

@@ -5,6 +5,7 @@ import {
   bagOf,
   type DeviceDocument,
   dropTimeOf,
+  endpointOf,
   eventsOf,
   getTag,
   type InstallationDocument,
@@ -44,13 +45,17 @@ export function describeInstallation(
     retireReason,
     badge,
     address: address && {
-      ending: address.value.slice(address.value.length - Math.min(8, Math.floor(address.value.length / 3))),
+      ending: endingOf(endpointOf(address.value)),
       registerTime: timestampOf(address.registerTime),
       expireTime: timestampOf(address.expireTime),
       dropTime: timestampOf(dropTimeOf(address)),
     },
     tags: describeTags(tags, (tag) => [bagOf(tag, device, installation)]),
   });
+}
+
+function endingOf(address: string): string {
+  return address.slice(address.length - Math.min(8, Math.floor(address.length / 3)));
 }
 
 /** The tags that are set, each with its value in the first of its bags that has one. */

@@ -25,7 +25,7 @@ import {
   setTimeZone,
 } from "./installation.ts";
 
-const MAX_ADDRESS_LENGTH = 4096;
+export const MAX_ADDRESS_LENGTH = 4096;
 const MAX_LANGUAGE_LENGTH = 64;
 const MAX_BADGE = 999_999_999;
 

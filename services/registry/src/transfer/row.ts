@@ -2,10 +2,10 @@ import { requireChannelFor } from "@belfry/channels";
 import { isRelativeBadge } from "@belfry/content";
 import { at, checkLength, enumName, invalid, parseEnum, quote } from "@belfry/contracts";
 import { Platform, PlatformSchema } from "@belfry/contracts/common/v1/platform";
-import { LocalizedContentSchema } from "@belfry/contracts/messaging/v1/payload";
 import { LocationSchema, RegisterDeviceRequestSchema } from "@belfry/contracts/registry/v1/device";
 import { type Tag, TagOperation, TagType } from "@belfry/contracts/registry/v1/tag";
 import { DeviceField, DeviceFieldSchema } from "@belfry/contracts/registry/v1/transfer";
+import { WindowsContentSchema } from "@belfry/contracts/wns/v1/content";
 import { BUILT_IN, readTagValue } from "@belfry/devices";
 import { parseTimeZone } from "@belfry/time";
 import { create, type JsonValue } from "@bufbuild/protobuf";
@@ -38,6 +38,7 @@ const PLATFORM_ALIASES = new Map([
   ["mac", "osx"],
   ["macosx", "osx"],
   ["wns", "windows"],
+  ["edge", "chrome"],
 ]);
 
 /** Gives a function that checks a row. A bad hwid, platform or address refuses it; any other cell is left out. */
@@ -147,8 +148,8 @@ function readTime(text: string): Date {
 
 /** Only Windows has glyphs. */
 function readBadge(value: string): string {
-  const content = create(LocalizedContentSchema, { windows: { notification: { case: "badge", value } } });
-  const isBadge = requireChannelFor(Platform.WINDOWS).badgeChange(content, Platform.WINDOWS) === value;
+  const content = create(WindowsContentSchema, { notification: { case: "badge", value } });
+  const isBadge = requireChannelFor(Platform.WINDOWS).badgeChange?.(content) === value;
   if (!isBadge || isRelativeBadge(value))
     throw invalid(`${quote(value)} is not a number from 0 up, or a glyph`);
   return value;

@@ -1,14 +1,19 @@
-import { checkPayload } from "@belfry/channels";
+import { checkPayload, payloadFor, platformNames, platformsOf } from "@belfry/channels";
 import { draftValues, type Variable } from "@belfry/content";
 import { checkCount, invalid, nameKey, quote } from "@belfry/contracts";
-import type { Platform } from "@belfry/contracts/common/v1/platform";
+import type { Attachment } from "@belfry/contracts/channels/v1/email";
+import { Platform } from "@belfry/contracts/common/v1/platform";
 import { type MessageContent, MessageContentSchema } from "@belfry/contracts/dispatch/v1/dispatch";
+import { type Payload, PayloadSchema } from "@belfry/contracts/messaging/v1/payload";
 import type { Submission } from "@belfry/contracts/messaging/v1/request";
 import type { Tag } from "@belfry/contracts/registry/v1/tag";
 import { create, toBinary } from "@bufbuild/protobuf";
+import { checkAttachments } from "../attachments.ts";
+import { withSharedEmailBody, withSmsTexts } from "./shorthands.ts";
 
-/** The content rides in every batch, beside a page of recipients. */
+/** One platform's content rides in every batch, beside a page of recipients. */
 const MAX_CONTENT_BYTES = 256 * 1024;
+const MAX_BYTES_IN_ALL = 4 * 1024 * 1024;
 const MAX_VALUE_NAMES = 100;
 
 /** A message's content while it is being accepted, before it is known which of its placeholders name tags. */
@@ -22,18 +27,38 @@ export class ContentDraft {
   readonly platforms: Platform[];
   /** What the request asks for and will not get. */
   readonly warnings: string[];
+  /** To be stored before the message is. */
+  readonly attachments: Attachment[];
 
-  constructor(submission: Submission) {
-    const { payload, dynamicContentPlaceholders: placeholders, templateBindings: bindings } = submission;
-    this.#content = create(MessageContentSchema, { payload, placeholders, bindings });
-    const { length } = toBinary(MessageContentSchema, this.#content);
-    if (length > MAX_CONTENT_BYTES)
-      throw invalid(`the payload has ${length} bytes; the limit is ${MAX_CONTENT_BYTES}`);
+  /**
+   * Unless the request names its platforms, it leaves out those that `hasCredentials` denies. If that is all of
+   * them, the message waits for credentials instead.
+   */
+  constructor(submission: Submission, hasCredentials: (platform: Platform) => boolean = () => true) {
+    const { dynamicContentPlaceholders: placeholders, templateBindings: bindings } = submission;
+    const payload = wholePayloadOf(submission);
+    const { platforms: all, warnings } = platformsOf(payload, submission.platforms);
+    const usable = submission.platforms.length > 0 ? all : all.filter(hasCredentials);
+    this.platforms = usable.length > 0 ? usable : all;
+    const left = all.filter((platform) => !this.platforms.includes(platform));
+    if (left.length > 0 && !submission.anyPlatform)
+      warnings.push(`it is not sent to ${platformNames(left)}, for want of credentials`);
+
+    this.attachments = this.platforms.includes(Platform.EMAIL) ? payload.attachments : [];
+    if (payload.attachments.length > this.attachments.length)
+      warnings.push("attachments go only with e-mail");
+    const attachments = checkAttachments(this.attachments);
+    this.#content = create(MessageContentSchema, {
+      payload: { ...payload, attachments: [] },
+      placeholders,
+      bindings,
+      attachments,
+    });
+    checkSize(this.#content, this.platforms);
 
     const given = draftValues(this.#content);
-    const { platforms, variables, warnings } = checkPayload(payload, submission.platforms, given);
-    this.platforms = platforms;
-    this.warnings = warnings;
+    const { variables, warnings: more } = checkPayload(payload, this.platforms, given);
+    this.warnings = [...warnings, ...more];
     this.#variables = variables.filter(({ name }) => given.get(nameKey(name)) === undefined);
     this.valueNames = [...new Set(this.#variables.map(({ name }) => nameKey(name)))];
     checkCount("the list of tags in placeholders and Liquid", this.valueNames, MAX_VALUE_NAMES);
@@ -55,5 +80,24 @@ export class ContentDraft {
       this.warnings.push(`the Liquid variable ${quote(name)} names no tag and no binding, so it is nil`);
     }
     return toBinary(MessageContentSchema, { ...this.#content, valueNames });
+  }
+}
+
+export function wholePayloadOf({ payload, platforms }: Submission): Payload {
+  return withSharedEmailBody(withSmsTexts(create(PayloadSchema, payload), platforms));
+}
+
+function checkSize(content: MessageContent, platforms: Platform[]): void {
+  const sizeOf = (payload = content.payload): number =>
+    toBinary(MessageContentSchema, { ...content, payload }).length;
+  const size = sizeOf();
+  if (size > MAX_BYTES_IN_ALL)
+    throw invalid(`the payload has ${size} bytes; the limit is ${MAX_BYTES_IN_ALL}`);
+  for (const platform of size > MAX_CONTENT_BYTES ? platforms : []) {
+    const own = sizeOf(content.payload && payloadFor(content.payload, platform));
+    if (own > MAX_CONTENT_BYTES)
+      throw invalid(
+        `the payload has ${own} bytes for ${platformNames([platform])}; the limit is ${MAX_CONTENT_BYTES}`,
+      );
   }
 }

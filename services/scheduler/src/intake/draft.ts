@@ -1,8 +1,11 @@
-import { checkInbox } from "@belfry/channels";
+import { checkInbox, platformsOf, requireChannelFor } from "@belfry/channels";
 import { BelfryError, Code, checkCap, checkCount, checkEnum, checkLength, invalid } from "@belfry/contracts";
+import type { Attachment } from "@belfry/contracts/channels/v1/email";
 import { Lane } from "@belfry/contracts/common/v1/channel";
+import type { Platform } from "@belfry/contracts/common/v1/platform";
 import { MessageSchema } from "@belfry/contracts/messaging/v1/messaging";
 import { MessageType, MessageTypeSchema, type Submission } from "@belfry/contracts/messaging/v1/request";
+import type { ApplicationService } from "@belfry/contracts/registry/v1/application";
 import { IdentifierKind } from "@belfry/contracts/registry/v1/device";
 import {
   type Audience,
@@ -16,7 +19,7 @@ import { Binary } from "mongodb";
 import type { MessageDocument } from "../messages.ts";
 import { sendIntervalOf } from "../pace.ts";
 import { readSchedule } from "../schedule.ts";
-import { ContentDraft } from "./content.ts";
+import { ContentDraft, wholePayloadOf } from "./content.ts";
 
 export const MAX_NAME_LENGTH = 256;
 const MAX_AUDIENCES = 10;
@@ -28,11 +31,17 @@ const MAX_META_DATA_BYTES = 16 * 1024;
 export interface Draft {
   message: Omit<MessageDocument, "_id">;
   unknownIdentifiers: string[];
+  attachments: Attachment[];
+}
+
+export interface DraftParts {
+  audiences: Client<typeof AudienceService>;
+  applications: Client<typeof ApplicationService>;
 }
 
 /** Checks a submission whose preset has been applied. */
 export async function draftMessage(
-  audiences: Client<typeof AudienceService>,
+  parts: DraftParts,
   submission: Submission,
   caller: Caller,
   now: number,
@@ -48,7 +57,7 @@ export async function draftMessage(
   if (Buffer.byteLength(JSON.stringify(metaData ?? {})) > MAX_META_DATA_BYTES) {
     throw invalid(`meta_data is larger than ${MAX_META_DATA_BYTES} bytes`);
   }
-  const content = new ContentDraft(submission);
+  const content = new ContentDraft(submission, await credentialsTest(parts, submission, application, caller));
   const { platforms } = content;
 
   const warnings = [...submission.warnings];
@@ -59,7 +68,7 @@ export async function draftMessage(
   if (listing?.latestUserDevice && !listing.identifiers.some(({ kind }) => kind === IdentifierKind.USER_ID)) {
     warnings.push("use_latest_user_device has no effect without users");
   }
-  const { selection = create(SelectionSchema), unknownIdentifiers } = await audiences.resolveAudience({
+  const { selection = create(SelectionSchema), unknownIdentifiers } = await parts.audiences.resolveAudience({
     audiences: audiencesOf(submission).map((audience) => ({ ...audience, application, platforms })),
     listing,
     reach: caller.reach,
@@ -94,7 +103,28 @@ export async function draftMessage(
     createTime: new Date(now),
     dueTime: times.startTime,
   };
-  return { message, unknownIdentifiers };
+  return { message, unknownIdentifiers, attachments: content.attachments };
+}
+
+/** Tells whether any application that a submission can reach has credentials for a platform, where that matters. */
+async function credentialsTest(
+  { audiences, applications }: DraftParts,
+  submission: Submission,
+  application: string,
+  { reach }: Caller,
+): Promise<((platform: Platform) => boolean) | undefined> {
+  if (submission.platforms.length > 0 || platformsOf(wholePayloadOf(submission), []).platforms.length === 1)
+    return undefined;
+  const codes = application
+    ? [application]
+    : ((await audiences.resolveAudience({ audiences: [...audiencesOf(submission)], reach })).selection
+        ?.applications ?? []);
+  const found = await Promise.all(codes.map((code) => applications.getApplication({ code })));
+  const statuses = found.flatMap(({ application }) => application?.channels ?? []);
+  const channels = new Set(
+    statuses.filter((status) => status.credentialsUpdateTime).map(({ channel }) => channel),
+  );
+  return (platform) => channels.has(requireChannelFor(platform).channel);
 }
 
 function audiencesOf({ audiences, listing, application }: Submission): readonly Audience[] {

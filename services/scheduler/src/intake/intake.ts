@@ -6,23 +6,23 @@ import {
   NotifyResultSchema,
 } from "@belfry/contracts/messaging/v1/messaging";
 import type { Submission } from "@belfry/contracts/messaging/v1/request";
-import type { AudienceService } from "@belfry/contracts/segmentation/v1/segmentation";
-import type { Caller, Client, Clock } from "@belfry/runtime";
+import type { Caller, Clock } from "@belfry/runtime";
 import { create, fromBinary } from "@bufbuild/protobuf";
 import { durationMs } from "@bufbuild/protobuf/wkt";
+import type { Attachments } from "../attachments.ts";
 import { newMessageCode } from "../codes.ts";
 import { type MessageDocument, type MessageSummary, type Messages, TURN_MS } from "../messages.ts";
-import { applyPreset } from "../presets/apply.ts";
+import { applyPresets } from "../presets/apply.ts";
 import type { Presets } from "../presets/store.ts";
 import type { Pump } from "../pump.ts";
-import { type Draft, draftMessage, MAX_NAME_LENGTH } from "./draft.ts";
+import { type Draft, type DraftParts, draftMessage, MAX_NAME_LENGTH } from "./draft.ts";
 
 const MAX_SUBMISSIONS = 1000;
 const CHECKS_AT_ONCE = 16;
 
-export interface IntakeParts {
+export interface IntakeParts extends DraftParts {
   clock: Clock;
-  audiences: Client<typeof AudienceService>;
+  attachments: Attachments;
   messages: Messages;
   presets: Presets;
   pump: Pump;
@@ -77,11 +77,12 @@ export class Intake {
   }
 
   async #draft(submission: Submission, caller: Caller): Promise<Draft> {
-    const { clock, audiences, presets } = this.parts;
+    const { clock, presets, attachments } = this.parts;
     const now = clock.now();
-    const code = submission.payload?.preset;
-    const whole = code ? applyPreset(submission, await presets.get(code, caller)) : submission;
-    return draftMessage(audiences, whole, caller, now);
+    const whole = await applyPresets(submission, (code) => presets.get(code, caller));
+    const draft = await draftMessage(this.parts, whole, caller, now);
+    await attachments.keep(draft.attachments, draft.message);
+    return draft;
   }
 
   /** Returns the step that stores the message. */

@@ -10,6 +10,7 @@ import { IdentifierKind } from "@belfry/contracts/registry/v1/device";
 import { type Audience, type Listing, ListingSchema } from "@belfry/contracts/segmentation/v1/segmentation";
 import type { Caller } from "@belfry/runtime";
 import { create } from "@bufbuild/protobuf";
+import { withEmailPayload } from "./shorthands.ts";
 
 const KINDS = {
   hwids: IdentifierKind.HWID,
@@ -20,11 +21,12 @@ const KINDS = {
 /** Translates a v2 request. */
 export function submissionOf({ target, requestId, warnings }: NotifyRequest, caller: Caller): Submission {
   if (target.case === undefined) throw invalid("segment or transactional is required");
-  const { $typeName, ...fields } = target.value;
+  const { $typeName, emailPayload, ...fields } = target.value;
   if (fields.application === "") throw invalid("application is required");
   caller.require(fields.application);
   return create(SubmissionSchema, {
     ...fields,
+    payload: withEmailPayload(fields.payload, emailPayload),
     requestId,
     warnings,
     ...(target.case === "segment"

@@ -105,6 +105,18 @@ export class Ledger {
     return JSON.parse(batch?.hwids ?? "[]");
   }
 
+  /** Whom a delivery went to, for as long as its batch is kept. */
+  async delivery(
+    messageCode: string,
+    sequence: number,
+    slot: number,
+  ): Promise<(ApplicationPlatform & { hwid: string }) | undefined> {
+    const projection = { application: 1, platform: 1, hwids: 1 };
+    const batch = await this.batches.findOne({ _id: idOf({ messageCode, sequence }) }, { projection });
+    const hwid: string | undefined = JSON.parse(batch?.hwids ?? "[]")[slot];
+    return batch && hwid ? { application: batch.application, platform: batch.platform, hwid } : undefined;
+  }
+
   /** Stores a batch's next round, or a new due time for this one. False if it has changed since it was read. */
   requeue({ _id, revision, state }: Batch, next: Batch): Promise<boolean> {
     const { dueTime, round, roundTime, newSlots, retries, retryTime, partsSeen } = next;

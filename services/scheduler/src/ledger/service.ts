@@ -1,6 +1,7 @@
 import { wrongState } from "@belfry/contracts";
 import { Halt, type LedgerService } from "@belfry/contracts/dispatch/v1/dispatch";
 import type { Bus, Clock, Handlers } from "@belfry/runtime";
+import type { Attachments } from "../attachments.ts";
 import type { Messages } from "../messages.ts";
 import type { Ledger } from "./ledger.ts";
 import { publishOutcomes } from "./outcomes.ts";
@@ -10,9 +11,16 @@ interface Parts {
   bus: Bus;
   ledger: Ledger;
   messages: Messages;
+  attachments: Attachments;
 }
 
-export function ledgerHandlers({ clock, bus, ledger, messages }: Parts): Handlers<typeof LedgerService> {
+export function ledgerHandlers({
+  clock,
+  bus,
+  ledger,
+  messages,
+  attachments,
+}: Parts): Handlers<typeof LedgerService> {
   return {
     async claimBatches({ claims }) {
       const halting = messages.halts(
@@ -28,6 +36,8 @@ export function ledgerHandlers({ clock, bus, ledger, messages }: Parts): Handler
       });
       return { grants: await Promise.all(grants) };
     },
+
+    getAttachment: async ({ digest }) => ({ content: await attachments.get(digest) }),
 
     async renewLeases({ ids }) {
       const codes = [...new Set(ids.map(({ messageCode }) => messageCode))];

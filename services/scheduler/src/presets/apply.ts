@@ -4,13 +4,24 @@ import type { Preset } from "@belfry/contracts/messaging/v1/preset";
 import type { Submission } from "@belfry/contracts/messaging/v1/request";
 import { AudienceSchema } from "@belfry/contracts/segmentation/v1/segmentation";
 import { create } from "@bufbuild/protobuf";
+import { applyTemplates } from "./templates.ts";
 
-/** A submission with each part that it leaves out taken from a preset. */
-export function applyPreset(submission: Submission, preset: Preset): Submission {
-  const { application, audiences, platforms, payload } = submission;
-  if (application !== "" && application.toUpperCase() !== preset.application) {
+/** A submission with what it leaves out taken from the presets that it names. */
+export async function applyPresets(
+  given: Submission,
+  get: (code: string) => Promise<Preset>,
+): Promise<Submission> {
+  async function find(code: string): Promise<Preset> {
+    const preset = await get(code);
+    if (given.application === "" || given.application.toUpperCase() === preset.application) return preset;
     throw invalid(`preset ${preset.code} belongs to application ${preset.application}`);
   }
+  const submission = given.payload?.preset ? applyPreset(given, await find(given.payload.preset)) : given;
+  return { ...submission, payload: submission.payload && (await applyTemplates(submission.payload, find)) };
+}
+
+function applyPreset(submission: Submission, preset: Preset): Submission {
+  const { audiences, platforms, payload } = submission;
   // Without an audience of its own the request is refused, and must not pass for one to the preset's segment.
   const narrows = preset.segment !== "" && audiences.length > 0 && submission.listing === undefined;
   const segment = create(AudienceSchema, { notation: { case: "segment", value: preset.segment } });
@@ -31,6 +42,8 @@ function mergePayloads(own: Payload, preset: Payload): Payload {
     ...own,
     content,
     silent,
+    emailBody: own.emailBody || preset.emailBody,
+    attachments: own.attachments.length > 0 ? own.attachments : preset.attachments,
     customData: own.customData ?? preset.customData,
     openAction: own.openAction ?? preset.openAction,
     openActions:

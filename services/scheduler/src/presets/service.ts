@@ -9,6 +9,7 @@ import { ContentDraft } from "../intake/content.ts";
 import { MAX_NAME_LENGTH } from "../intake/draft.ts";
 import { sendIntervalOf } from "../pace.ts";
 import type { Presets } from "./store.ts";
+import { namesTemplate } from "./templates.ts";
 
 export function presetHandlers(
   presets: Presets,
@@ -25,7 +26,8 @@ export function presetHandlers(
     async createPreset({ preset }, { caller }) {
       if (preset === undefined) throw invalid("preset is required");
       if (preset.code !== "") throw invalid("a preset gets its code from Belfry");
-      if (preset.payload?.preset) throw invalid("a preset cannot name another");
+      if (preset.payload?.preset || namesTemplate(preset.payload))
+        throw invalid("a preset cannot name another");
       const application = caller.require(preset.application);
       checkRequired("name", preset.name, MAX_NAME_LENGTH);
       checkLength("campaign", preset.campaign, MAX_NAME_LENGTH);

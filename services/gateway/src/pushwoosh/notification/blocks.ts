@@ -43,7 +43,9 @@ function textsOf(fields: TrackedFields, name: string): [string, string][] {
 export function textsByLocale(payload: Payload | undefined, name: "title" | "body"): Record<string, string> {
   const entries = Object.entries(payload?.content?.localizedContent ?? {}).flatMap(([locale, content]) => {
     const { $typeName, $unknown, ...blocks } = content;
-    const text = Object.values(blocks).find((block) => block?.[name])?.[name];
+    const text = Object.values<{ $typeName: string; title?: string; body?: string }>(blocks).find(
+      (block) => block?.[name],
+    )?.[name];
     return text ? [[locale, text]] : [];
   });
   return Object.fromEntries(entries);

@@ -2,20 +2,27 @@ import { draftValues, givenValues } from "@belfry/content";
 import { readJson } from "@belfry/contracts";
 import { Platform } from "@belfry/contracts/common/v1/platform";
 import { PayloadSchema } from "@belfry/contracts/messaging/v1/payload";
-import { preparePayload } from "@belfry/wns";
 import { describe, expect, test } from "vitest";
-import { checkPayload } from "./payload.ts";
+import { preparePayload } from "./blocks.ts";
+import { checkPayload, platformsOf } from "./check.ts";
+import { wns } from "./each/wns.ts";
 
 const CODE = "AB12-00000000-00000000";
 const link = (url) => ({ link: { url } });
 const payloadOf = ({ windows = { title: "Parcel", body: "On its way" }, ...fields }) =>
   readJson(PayloadSchema, { content: { localized_content: windows && { en: { windows } } }, ...fields });
-const check = (fields, platforms = []) =>
-  checkPayload(payloadOf(fields), platforms, draftValues({ placeholders: {} }));
+function check(fields, requested = [Platform.WINDOWS]) {
+  const { platforms, warnings } = platformsOf(payloadOf(fields), requested);
+  const checked = checkPayload(payloadOf(fields), platforms, draftValues({ placeholders: {} }));
+  return { ...checked, platforms, warnings: [...warnings, ...checked.warnings] };
+}
 
 function send(fields, placeholders = {}) {
   const { warnings } = check(fields);
-  const { headers, body } = preparePayload(payloadOf(fields), CODE)("en")(givenValues({ placeholders }), "0");
+  const { headers, body } = preparePayload(wns, payloadOf(fields), Platform.WINDOWS, CODE)("en")(
+    givenValues({ placeholders }),
+    "0",
+  );
   const launch = /launch="([^"]*)"/.exec(body)?.[1].replaceAll("&apos;", "'").replaceAll("&amp;", "&");
   return { warnings, headers, body: body?.toString(), launch };
 }

@@ -1,5 +1,7 @@
 import type { Clock } from "@belfry/runtime";
+import type { Attempt, Checked } from "../driver.ts";
 import type { TokenResult } from "./token-request.ts";
+import { credentialsRefused } from "./verdicts.ts";
 
 type Granted = Extract<TokenResult, { kind: "granted" }>;
 
@@ -7,6 +9,8 @@ type Granted = Extract<TokenResult, { kind: "granted" }>;
 const RENEW_AT = 0.9;
 /** How long to wait after an early renewal has failed, while the old token still serves. */
 const RENEW_AGAIN_MS = 30_000;
+
+const isUnauthorized = ({ exchange }: Attempt): boolean => exchange?.httpStatus === 401;
 
 /** One application's access token. All sends share it, and at most one request for a new one is under way. */
 export class AccessToken {
@@ -18,8 +22,28 @@ export class AccessToken {
     private readonly request: () => Promise<TokenResult>,
   ) {}
 
+  /** Makes an attempt with the token. If the provider finds that stale, it makes one more with a new token. */
+  async use(send: (token: string) => Promise<Attempt>, isStale = isUnauthorized): Promise<Attempt> {
+    for (let tries = 1; ; tries++) {
+      const result = await this.#get();
+      if (result.kind === "refused") return { verdict: credentialsRefused(result.detail) };
+      if (result.kind === "unavailable")
+        return { verdict: { ...result, kind: "hold", reason: "sign_in_unavailable" } };
+      const attempt = await send(result.token);
+      if (!isStale(attempt)) return attempt;
+      if (this.#held?.granted === result) this.#held = undefined;
+      if (tries === 2) return attempt;
+    }
+  }
+
+  /** Asks for a token, whatever is held. */
+  async check(success = "A token was granted."): Promise<Checked> {
+    const result = await this.request();
+    return result.kind === "granted" ? { ok: true, detail: success } : { ok: false, detail: result.detail };
+  }
+
   /** A token near its end is still given out while its successor is fetched. */
-  get(): TokenResult | Promise<TokenResult> {
+  #get(): TokenResult | Promise<TokenResult> {
     const now = this.clock.now();
     const held = this.#held;
     if (held === undefined || now >= held.expireAt) return this.#renew();
@@ -28,11 +52,6 @@ export class AccessToken {
       void this.#renew();
     }
     return held.granted;
-  }
-
-  /** Forgets a token that WNS refused, unless it has been replaced already. */
-  discard(granted: Granted): void {
-    if (this.#held?.granted === granted) this.#held = undefined;
   }
 
   #renew(): Promise<TokenResult> {

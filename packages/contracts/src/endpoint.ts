@@ -1,4 +1,5 @@
-import { checkLength, invalid } from "@belfry/contracts";
+import { checkLength } from "./checks.ts";
+import { invalid } from "./errors.ts";
 
 /** A URL split for sending. The path is exactly as given: WNS answers 404 to one that was re-encoded. */
 export interface Endpoint {
@@ -28,4 +29,20 @@ export function trustedEndpoint(
     );
   }
   return { origin: `https://${host}:${port}`, path: path.startsWith("/") ? path : `/${path}` };
+}
+
+/** A provider's fixed URL, or the one that credentials give in its place. */
+export function providerEndpoint(
+  what: string,
+  given: string,
+  usual: string,
+  extraHosts: readonly string[],
+): Endpoint {
+  const { host: hosts } = new URL(usual);
+  return trustedEndpoint(what, given.trim() || usual, { hosts, owns: (host) => host === hosts }, extraHosts);
+}
+
+/** A path under a base URL. */
+export function under({ origin, path }: Endpoint, rest: string): Endpoint {
+  return { origin, path: (path.endsWith("/") ? path.slice(0, -1) : path) + rest };
 }

@@ -1,0 +1,70 @@
+// A payload as one platform sees it.
+import { extrasOf, localesOf, once, pickerOf } from "@belfry/content";
+import type { Platform } from "@belfry/contracts/common/v1/platform";
+import { LocalizedContentSchema, type Payload } from "@belfry/contracts/messaging/v1/payload";
+import { create } from "@bufbuild/protobuf";
+import type { Block, ChannelRules, Render } from "./rules.ts";
+import { requireChannelFor } from "./served.ts";
+
+/** A payload's blocks for a platform, by locale. */
+export function blocksOf(payload: Payload | undefined, platform: Platform): [locale: string, block: Block][] {
+  const rules = requireChannelFor(platform);
+  const name = rules.blocks.get(platform);
+  if (payload === undefined || name === undefined) return [];
+  if (payload.silent) return rules.silent ? [["default", rules.silent]] : [];
+  return localesOf(payload).flatMap(([locale, { [name]: block }]) =>
+    block ? [[locale, rules.complete?.(block, payload) ?? block]] : [],
+  );
+}
+
+/** Makes the function that gives, for a language, what `use` makes of its block. Each is made when first needed. */
+export function blockPicker<T>(
+  payload: Payload | undefined,
+  platform: Platform,
+  use: (block: Block) => T,
+): (language: string) => T | undefined {
+  const pick = pickerOf(
+    blocksOf(payload, platform).map(([locale, block]) => [locale, once(() => use(block))]),
+  );
+  return (language) => pick(language)?.();
+}
+
+/** Gives the way to render a payload in a language. */
+export function preparePayload<Rendered>(
+  rules: ChannelRules<unknown, Rendered>,
+  payload: Payload,
+  platform: Platform,
+  messageCode: string,
+): (language: string) => Render<Rendered> | undefined {
+  const extras = extrasOf(payload, platform);
+  return blockPicker(payload, platform, (block) => rules.prepare(block, messageCode, extras));
+}
+
+/** Gives, by language, what a payload does to a badge on a platform. Undefined if it does nothing in any. */
+export function badgeChanges(
+  payload: Payload | undefined,
+  platform: Platform,
+): ((language: string) => string) | undefined {
+  const rules = requireChannelFor(platform);
+  const changes = blocksOf(payload, platform).map(([locale, block]): [string, string] => [
+    locale,
+    rules.badgeChange?.(block) ?? "",
+  ]);
+  if (changes.every(([, change]) => change === "")) return undefined;
+  const pick = pickerOf(changes);
+  return (language) => pick(language) ?? "";
+}
+
+/** A payload without what only other platforms need. */
+export function payloadFor(payload: Payload, platform: Platform): Payload {
+  const name = requireChannelFor(platform).blocks.get(platform) ?? "windows";
+  const locales = Object.entries(payload.content?.localizedContent ?? {}).flatMap(
+    ([locale, { [name]: block }]) =>
+      block ? [[locale, create(LocalizedContentSchema, { [name]: block })]] : [],
+  );
+  return {
+    ...payload,
+    content: payload.content && { ...payload.content, localizedContent: Object.fromEntries(locales) },
+    emailBody: name === "email" ? payload.emailBody : "",
+  };
+}

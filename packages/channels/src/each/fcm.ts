@@ -1,0 +1,116 @@
+import type { KeyObject } from "node:crypto";
+import {
+  checkLength,
+  checkPattern,
+  type Endpoint,
+  invalid,
+  providerEndpoint,
+  quote,
+  under,
+} from "@belfry/contracts";
+import type { FcmCredentials } from "@belfry/contracts/channels/v1/fcm";
+import type { PushContent } from "@belfry/contracts/channels/v1/push";
+import { Channel } from "@belfry/contracts/common/v1/channel";
+import { Platform } from "@belfry/contracts/common/v1/platform";
+import type { JsonObject } from "@bufbuild/protobuf";
+import { readPrivateKey } from "../private-key.ts";
+import {
+  androidData,
+  androidNotification,
+  badgeChange,
+  checkNotEmpty,
+  compact,
+  fitted,
+  isUrgent,
+  pushRendering,
+  SILENT,
+  ttlOf,
+} from "../push.ts";
+import type { Occasion } from "../rendering.ts";
+import type { ChannelRules } from "../rules.ts";
+
+export interface FcmAccount {
+  send: Endpoint;
+  token: Endpoint;
+  clientEmail: string;
+  keyId: string;
+  key: KeyObject;
+  systemNotifications: boolean;
+}
+
+/** The members of a message beside its target, as JSON: with data alone, and for the system to show. */
+export interface FcmMessage {
+  plain: string;
+  shown(): string;
+}
+
+export const GOOGLE_TOKEN_URL = "https://oauth2.googleapis.com/token";
+
+/** Of keys and values together. */
+const MAX_DATA_BYTES = 4096;
+const MAX_TTL_SECONDS = 2_419_200;
+const RESERVED_KEY = /^(from|message_type)$|^(google|gcm)/;
+
+export const fcm: ChannelRules<FcmAccount, FcmMessage> = {
+  channel: Channel.FCM,
+  dispatcher: "push",
+  blocks: new Map([[Platform.ANDROID, "android"]]),
+  silent: SILENT,
+  checkAddress(token) {
+    if (!/^[\x21-\x7e]+$/.test(token))
+      throw invalid("an FCM token or installation id is ASCII without spaces");
+  },
+  accountOf,
+  badgeChange,
+  ...pushRendering(render),
+};
+
+function accountOf(credentials: FcmCredentials, extraHosts: readonly string[]): FcmAccount {
+  const project = checkPattern("project_id", credentials.projectId, /^[a-z\d][\w.:-]*$/i, "a project's id");
+  const base = providerEndpoint("baseUrl", credentials.baseUrl, "https://fcm.googleapis.com", extraHosts);
+  // Key files from before 2018 name an older address of the same service.
+  const tokenUrl = credentials.tokenUri.replace("https://accounts.google.com/o/oauth2/token", "");
+  return {
+    send: under(base, `/v1/projects/${project}/messages:send`),
+    token: providerEndpoint("token_uri", tokenUrl, GOOGLE_TOKEN_URL, extraHosts),
+    clientEmail: checkPattern(
+      "client_email",
+      credentials.clientEmail,
+      /^\S+@\S+$/,
+      "the service account's address",
+    ),
+    keyId: checkLength("private_key_id", credentials.privateKeyId, 256),
+    key: readPrivateKey("private_key", credentials.privateKey, "rsa"),
+    systemNotifications: credentials.systemNotifications,
+  };
+}
+
+function render(push: PushContent, occasion: Occasion): FcmMessage {
+  checkNotEmpty(push);
+  const data = fitted(
+    push,
+    MAX_DATA_BYTES,
+    (body) => androidData(push, body, occasion),
+    (built) => Buffer.byteLength(Object.entries(built).flat().join("")),
+  );
+  const reserved = Object.keys(data).find((key) => RESERVED_KEY.test(key));
+  if (reserved !== undefined)
+    throw invalid(`root_params cannot have ${quote(reserved)}, which FCM keeps for itself`);
+
+  const ttl = ttlOf(push, 0, MAX_TTL_SECONDS);
+  const android = compact({
+    priority: isUrgent(push) ? "HIGH" : "NORMAL",
+    ttl: ttl !== undefined && `${ttl}s`,
+    collapse_key: checkLength("collapse_key", push.collapseKey, 256),
+  });
+  const members = (json: JsonObject): string => JSON.stringify(json).slice(1, -1);
+  return {
+    plain: members({ data, android }),
+    shown() {
+      const notification = androidNotification(data);
+      // The texts would otherwise count twice towards the size.
+      const { header, title, ...rest } = data;
+      return notification ? members({ data: rest, android: { ...android, notification } }) : this.plain;
+    },
+  };
+}

@@ -1,0 +1,67 @@
+import {
+  checkPattern,
+  checkRequired,
+  checkSecret,
+  type Endpoint,
+  invalid,
+  providerEndpoint,
+  under,
+} from "@belfry/contracts";
+import {
+  type KakaoContent,
+  KakaoContentSchema,
+  type KakaoCredentials,
+} from "@belfry/contracts/channels/v1/kakao";
+import { Channel } from "@belfry/contracts/common/v1/channel";
+import { Platform } from "@belfry/contracts/common/v1/platform";
+import { checkSize } from "../limits.ts";
+import { rendering } from "../rendering.ts";
+import type { ChannelRules } from "../rules.ts";
+import { escapeVariables, readVariables } from "../variables.ts";
+
+export interface KakaoAccount {
+  /** The appkey's resource. */
+  base: Endpoint;
+  secretKey: string;
+  senderKey: string;
+  webhookSignature: string;
+}
+
+export interface Alimtalk {
+  templateCode: string;
+  /** What goes with the recipient's number. */
+  filling: { templateParameter: Record<string, string> } | { content: string };
+}
+
+const NHN_CLOUD = "https://kakaotalk-bizmessage.api.nhncloudservice.com";
+const MAX_CONTENT_LENGTH = 1300;
+
+export const kakao: ChannelRules<KakaoAccount, Alimtalk> = {
+  channel: Channel.KAKAO,
+  dispatcher: "messaging",
+  blocks: new Map([[Platform.KAKAO, "kakao"]]),
+  hasOptOuts: true,
+  checkAddress(number) {
+    if (!/^\d{8,15}$/.test(number))
+      throw invalid("a Kakao address is a phone number in digits alone: 01012345678");
+  },
+  accountOf({ appKey, secretKey, senderKey, webhookSignature, baseUrl }: KakaoCredentials, extraHosts) {
+    const path = `/alimtalk/v2.3/appkeys/${checkPattern("appKey", appKey, /^[\w-]+$/, "letters and digits")}`;
+    return {
+      base: under(providerEndpoint("baseUrl", baseUrl, NHN_CLOUD, extraHosts), path),
+      secretKey: checkSecret("secretKey", secretKey),
+      senderKey: checkPattern("senderKey", senderKey, /^\w{40}$/, "40 letters and digits"),
+      webhookSignature: webhookSignature && checkSecret("webhookSignature", webhookSignature),
+    };
+  },
+  ...rendering(KakaoContentSchema, render, escapeVariables),
+};
+
+function render({ template, contentVariables, content: given }: KakaoContent): Alimtalk {
+  const templateCode = checkRequired("template", template, 20);
+  const variables = new Map(readVariables("content_variables", contentVariables));
+  if (given === "") return { templateCode, filling: { templateParameter: Object.fromEntries(variables) } };
+  const content = given.replace(/#\{([^{}]*)\}/g, (mark, name: string) => variables.get(name) ?? mark);
+  checkSize("content", content.length, MAX_CONTENT_LENGTH, "characters");
+  return { templateCode, filling: { content } };
+}

@@ -1,0 +1,114 @@
+import {
+  checkLength,
+  checkPattern,
+  checkSecret,
+  type Endpoint,
+  invalid,
+  providerEndpoint,
+  under,
+} from "@belfry/contracts";
+import {
+  type WhatsAppContent,
+  WhatsAppContentSchema,
+  type WhatsAppCredentials,
+} from "@belfry/contracts/channels/v1/whatsapp";
+import { Channel } from "@belfry/contracts/common/v1/channel";
+import { Platform } from "@belfry/contracts/common/v1/platform";
+import type { JsonObject } from "@bufbuild/protobuf";
+import { checkSize } from "../limits.ts";
+import { rendering } from "../rendering.ts";
+import type { ChannelRules } from "../rules.ts";
+import { escapeVariables, readVariables } from "../variables.ts";
+
+export interface WhatsAppAccount {
+  /** The phone number's resource. */
+  base: Endpoint;
+  accessToken: string;
+  appSecret: string;
+  verifyToken: string;
+  messagingAccountId: string;
+}
+
+/** It keeps a number's WhatsApp address apart from its SMS address. */
+export const PREFIX = "whatsapp:";
+
+const MAX_TEXT_LENGTH = 4096;
+const MEDIA = ["image", "video", "document"];
+
+/** Rendered, a message is the members of its request beside the recipient. */
+export const whatsapp: ChannelRules<WhatsAppAccount, JsonObject> = {
+  channel: Channel.WHATSAPP,
+  dispatcher: "messaging",
+  blocks: new Map([[Platform.WHATS_APP, "whatsapp"]]),
+  hasOptOuts: true,
+  checkAddress(address) {
+    if (!/^whatsapp:(\+[1-9]\d{6,14}|[A-Z]{2}\.[\w.]{1,140})$/.test(address)) {
+      throw invalid(
+        "a WhatsApp address is whatsapp:+15005550006, or whatsapp: and a business-scoped user id",
+      );
+    }
+  },
+  accountOf,
+  ...rendering(WhatsAppContentSchema, render, escapeVariables),
+};
+
+function accountOf(credentials: WhatsAppCredentials, extraHosts: readonly string[]): WhatsAppAccount {
+  const { appSecret, verifyToken, messagingAccountId } = credentials;
+  const id = checkPattern("phoneNumberId", credentials.phoneNumberId, /^\d+$/, "the number's id, in digits");
+  const version = checkPattern("version", credentials.version || "v23.0", /^v\d+\.\d+$/, "like v23.0");
+  const base = providerEndpoint("baseUrl", credentials.baseUrl, "https://graph.facebook.com", extraHosts);
+  return {
+    base: under(base, `/${version}/${id}`),
+    accessToken: checkSecret("accessToken", credentials.accessToken),
+    appSecret: appSecret && checkSecret("appSecret", appSecret),
+    verifyToken: checkLength("verifyToken", verifyToken, 1024),
+    messagingAccountId: messagingAccountId && checkSecret("messagingAccountId", messagingAccountId),
+  };
+}
+
+function render(block: WhatsAppContent): JsonObject {
+  if (block.contentId === "") {
+    const body = block.content;
+    if (body.trim() === "") throw invalid("it needs content, or a template's name in content_id");
+    checkSize("content", body.length, MAX_TEXT_LENGTH, "characters");
+    return { type: "text", text: { body } };
+  }
+  const name = checkLength("content_id", block.contentId, 512);
+  const code = checkPattern(
+    "language",
+    block.language,
+    /^[\w\ufffc]{1,16}$/,
+    "the template's locale, such as en_US",
+  );
+  const buttons = readVariables("button_url_variables", block.buttonUrlVariables).map(([index, text]) => {
+    if (!/^\d$/.test(index))
+      throw invalid("the keys of button_url_variables are the buttons' indexes, from 0");
+    return { type: "button", sub_type: "url", index, parameters: [{ type: "text", text }] };
+  });
+  const components = [
+    {
+      type: "header",
+      parameters: readVariables("header_variables", block.headerVariables).map(headerParameter),
+    },
+    {
+      type: "body",
+      parameters: readVariables("content_variables", block.contentVariables).map(textParameter),
+    },
+    ...buttons,
+  ].filter(({ parameters }) => parameters.length > 0);
+  return {
+    type: "template",
+    template: { name, language: { code }, ...(components.length > 0 && { components }) },
+  };
+}
+
+/** An object lists keys that are numbers in ascending order, which is the order of the parameters. */
+function textParameter([name, text]: [string, string], index: number): JsonObject {
+  if (!/^\d+$/.test(name)) return { type: "text", text, parameter_name: name };
+  if (Number(name) !== index + 1) throw invalid("a template's variables count from 1, without gaps");
+  return { type: "text", text };
+}
+
+function headerParameter([name, link]: [string, string], index: number): JsonObject {
+  return MEDIA.includes(name) ? { type: name, [name]: { link } } : textParameter([name, link], index);
+}

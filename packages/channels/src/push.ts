@@ -1,0 +1,140 @@
+// What the push channels share. The keys are those that Pushwoosh's SDKs read.
+import { type Escape, inPlainText, inUri, isRelativeBadge, parseTemplate, SOME_VALUE } from "@belfry/content";
+import { invalid, quote } from "@belfry/contracts";
+import {
+  DeliveryPriority,
+  type PushContent,
+  PushContentSchema,
+  PushPriority,
+} from "@belfry/contracts/channels/v1/push";
+import { create, type JsonObject, type JsonValue } from "@bufbuild/protobuf";
+import { checkSize } from "./limits.ts";
+import { type Occasion, rendering } from "./rendering.ts";
+import type { ChannelRules } from "./rules.ts";
+
+const URL_FIELDS = /^(icon|custom_icon|image|attachment|banner|buttons\[\d+\]\.url)$/;
+const escapeAt = (path: string, text: string): Escape =>
+  URL_FIELDS.test(path) && text.includes("://") ? inUri : inPlainText;
+
+export const SILENT: PushContent = create(PushContentSchema, { silent: true });
+
+/** The rules for the content of a push channel. */
+export function pushRendering<Rendered>(
+  render: (push: PushContent, occasion: Occasion) => Rendered,
+): Pick<ChannelRules<unknown, Rendered>, "checkContent" | "prepare" | "prepareTexts"> {
+  return {
+    ...rendering(PushContentSchema, render, escapeAt),
+    prepareTexts({ title, body }: PushContent) {
+      const template = parseTemplate({ title, body });
+      return title || body ? (values) => template?.fill(values) ?? { title, body } : undefined;
+    },
+  };
+}
+
+export function badgeChange({ badges }: PushContent): string {
+  return isRelativeBadge(badges) || /^\d{1,9}$/.test(badges) ? badges : "";
+}
+
+export function badgeOf({ badges }: PushContent, { badge, isDraft }: Occasion): number | undefined {
+  if (badges === "" || (isDraft && badges.includes(SOME_VALUE))) return undefined;
+  // The count is changed before any value is known, so a placeholder cannot give a change.
+  if (isRelativeBadge(badges) && badge !== "") return Number(badge) || 0;
+  if (!/^\d{1,9}$/.test(badges)) throw invalid(`badges must be a number, +n or -n, not ${quote(badges)}`);
+  return Number(badges);
+}
+
+export function checkNotEmpty({ title, body, silent, badges, rootParams }: PushContent): void {
+  if (!(title || body || silent || badges || rootParams))
+    throw invalid("it needs a title or a body, or silent");
+}
+
+export function ttlOf({ ttl }: PushContent, min: number, max: number): number | undefined {
+  return ttl === undefined ? undefined : Math.min(Math.max(ttl, min), max);
+}
+
+export function isUrgent({ deliveryPriority, silent }: PushContent): boolean {
+  return deliveryPriority ? deliveryPriority === DeliveryPriority.HIGH : !silent;
+}
+
+/** Without the members that are empty. */
+export function compact(members: Record<string, JsonValue | undefined>): JsonObject {
+  const json: JsonObject = {};
+  for (const key in members) {
+    const value = members[key];
+    if (value !== undefined && value !== "" && value !== false) json[key] = value;
+  }
+  return json;
+}
+
+export function commonKeys({ inbox }: PushContent, { messageCode, data, link }: Occasion): JsonObject {
+  return compact({
+    p: messageCode,
+    u: data && JSON.stringify(data()),
+    l: link?.(),
+    pw_inbox: inbox && messageCode,
+  });
+}
+
+const ANDROID_PRIORITIES = new Map([
+  [PushPriority.MIN, -2],
+  [PushPriority.LOW, -1],
+  [PushPriority.DEFAULT, 0],
+  [PushPriority.HIGH, 1],
+  [PushPriority.MAX, 2],
+]);
+
+/** The data of a message to Android or Fire OS, in which every value is text and `title` is the body. */
+export function androidData(push: PushContent, body: string, occasion: Occasion): Record<string, string> {
+  const keys = compact({
+    pw_msg: "1",
+    ...commonKeys(push, occasion),
+    header: push.title,
+    title: body,
+    s: push.soundEnabled === false ? "" : push.sound,
+    i: push.icon,
+    ci: push.customIcon,
+    b: push.banner || push.image,
+    pw_badges: badgeOf(push, occasion),
+    pw_silent: push.silent && "1",
+    pri: ANDROID_PRIORITIES.get(push.priority),
+    vib: push.vibration && "1",
+    led: push.ledColor,
+    ibc: push.iconBackgroundColor,
+  });
+  const entries = Object.entries({ ...push.rootParams, ...keys });
+  return Object.fromEntries(
+    entries.map(([key, value]) => [key, typeof value === "string" ? value : JSON.stringify(value)]),
+  );
+}
+
+/** What the system shows for such data, when the app has no SDK to do it. */
+export function androidNotification(data: Record<string, string>): JsonObject | undefined {
+  const { header: title, title: body, i: icon, ibc: color, s: sound, b: image } = data;
+  return data.pw_silent || !(title || body) ? undefined : compact({ title, body, icon, color, sound, image });
+}
+
+/** Builds a notification around its body, which `trim_content` lets be cut short until the whole fits. */
+export function fitted<Built>(
+  push: PushContent,
+  limit: number,
+  build: (body: string) => Built,
+  sizeOf: (built: Built) => number,
+): Built {
+  const { body, trimContent } = push;
+  let built = build(body);
+  if (trimContent && sizeOf(built) > limit) {
+    const characters = [...body.slice(0, limit)];
+    const cut = (length: number): Built => build(`${characters.slice(0, length).join("").toWellFormed()}…`);
+    let [fits, tooLong] = [0, characters.length];
+    while (tooLong - fits > 1) {
+      const length = (fits + tooLong) >> 1;
+      if (sizeOf(cut(length)) > limit) tooLong = length;
+      else fits = length;
+    }
+    built = cut(fits);
+  }
+  checkSize("the notification", sizeOf(built), limit);
+  return built;
+}
+
+export const jsonBytes = (json: JsonValue): Buffer => Buffer.from(JSON.stringify(json));

@@ -1,0 +1,18 @@
+import { type Escape, inJson, inPlainText, SOME_VALUE } from "@belfry/content";
+import { at, checkCount, invalid, isJsonObject, parseJson, quote } from "@belfry/contracts";
+
+const MAX_VARIABLES = 100;
+
+/** For blocks whose `…_variables` fields hold JSON as text. */
+export const escapeVariables = (path: string): Escape => (path.endsWith("_variables") ? inJson : inPlainText);
+
+/** Reads the values for a provider's template. In a draft, one that a tag supplies may stand without quotes. */
+export function readVariables(field: string, text: string): [name: string, value: string][] {
+  if (text.trim() === "") return [];
+  const json = at(field, () => parseJson(Buffer.from(text.replaceAll(SOME_VALUE, "0"))));
+  if (!isJsonObject(json)) throw invalid(`${field} must be a JSON object`);
+  return checkCount(field, Object.entries(json), MAX_VARIABLES).map(([name, value]) => {
+    if (typeof value === "object") throw invalid(`${field}: ${quote(name)} must be text or a number`);
+    return [name, String(value)];
+  });
+}

@@ -1,0 +1,37 @@
+import { enumName, enumNames, parseEnum } from "@belfry/contracts";
+import { OptOutSchema } from "@belfry/contracts/registry/v1/address";
+import { Argument, type Command } from "commander";
+import type { FindApi } from "../api.ts";
+import { type Format, jsonOption, printRecord } from "../output.ts";
+
+export function addOptOutCommands(program: Command, api: FindApi): void {
+  const optOuts = program
+    .command("opt-outs")
+    .description("who has refused e-mail, SMS, WhatsApp, LINE or Kakao");
+
+  async function show(application: string, address: string, format: Format): Promise<void> {
+    const found = await (await api()).addresses.getOptOuts({ application, addresses: [address] });
+    printRecord({ optOut: enumName(OptOutSchema, found.optOuts[0] ?? 0) }, format);
+  }
+
+  optOuts
+    .command("get")
+    .description("show what an address's owner has refused")
+    .argument("<app>")
+    .argument("<address>")
+    .addOption(jsonOption())
+    .action(show);
+
+  optOuts
+    .command("set")
+    .description("record what an address's owner has refused; none takes an opt-out back")
+    .argument("<app>")
+    .argument("<address>")
+    .addArgument(new Argument("<refused>").choices(enumNames(OptOutSchema)))
+    .addOption(jsonOption())
+    .action(async (application: string, value: string, refused: string, format: Format) => {
+      const optOut = parseEnum(OptOutSchema, refused);
+      await (await api()).addresses.setOptOut({ application, subject: { case: "address", value }, optOut });
+      await show(application, value, format);
+    });
+}

@@ -1,0 +1,45 @@
+import { BelfryError, Code, checkApplicationCode, checkCount, isRefusal } from "@belfry/contracts";
+import type { CallbackService } from "@belfry/contracts/dispatch/v1/callback";
+import { Cache, type Handlers } from "@belfry/runtime";
+import { SETUP_CACHE_MS } from "./application.ts";
+import type { Driver } from "./driver.ts";
+import { accountOf, type Parts } from "./parts.ts";
+
+const MAX_ITEMS = 5000;
+
+/** The same for an unknown application, so that a stranger learns nothing. */
+export function notSigned(): BelfryError {
+  return new BelfryError(Code.PermissionDenied, "the request's signature is missing or wrong");
+}
+
+/** Answers a callback only when what it says is stored, so that the provider repeats it otherwise. */
+export function callbackHandlers(parts: Parts, drivers: Driver[]): Handlers<typeof CallbackService> {
+  const { host, registry, addresses } = parts;
+  const setups = new Cache(host.clock, SETUP_CACHE_MS, (key) => {
+    const [application, channel] = key.split(" ");
+    return registry.getChannelSetup({ application, channel: Number(channel) });
+  });
+
+  return {
+    async handleCallback(request) {
+      const application = checkApplicationCode(request.application);
+      const driver = drivers.find(({ rules }) => rules.channel === request.channel);
+      if (driver?.callback === undefined)
+        throw new BelfryError(Code.NotFound, "this channel has no callbacks");
+      const { account, linkKey } = await setups
+        .get(`${application} ${request.channel}`)
+        .then((setup) => ({ account: accountOf(parts, driver, setup), linkKey: setup.linkKey }))
+        .catch((error) => Promise.reject(isRefusal(error) ? notSigned() : error));
+
+      const {
+        followUps = [],
+        optOuts = [],
+        reply = {},
+      } = driver.callback(account, request, { application, linkKey });
+      checkCount("the callback", [...followUps, ...optOuts], MAX_ITEMS);
+      for (const optOut of optOuts) await addresses.setOptOut({ application, ...optOut });
+      if (followUps.length > 0) await parts.followUps.recordFollowUps({ application, followUps });
+      return reply;
+    },
+  };
+}

@@ -1,0 +1,32 @@
+import { HttpClient } from "@belfry/https-client";
+import { type Clock, type ConfigOf, type Host, setting, shared, wholeNumber } from "@belfry/runtime";
+
+const { grpcPort, natsUrl, streamReplicas, registryAddress, schedulerAddress, serviceToken, extraHosts } =
+  shared;
+
+export const dispatcherSettings = {
+  grpcPort,
+  natsUrl,
+  streamReplicas,
+  registryAddress,
+  schedulerAddress,
+  serviceToken,
+  extraHosts,
+  sendsInFlight: setting("BELFRY_SENDS_IN_FLIGHT", wholeNumber(1, 4096, 64)),
+  timeoutMs: setting("BELFRY_PROVIDER_TIMEOUT_MS", wholeNumber(100, 120_000, 10_000)),
+};
+
+export type DispatcherConfig = ConfigOf<typeof dispatcherSettings>;
+
+/** What most drivers are made from. */
+export interface DriverParts {
+  http: HttpClient;
+  clock: Clock;
+  extraHosts: readonly string[];
+}
+
+export function driverParts(host: Host, config: DispatcherConfig): DriverParts {
+  const http = new HttpClient(config.timeoutMs);
+  host.onStop(() => http.close());
+  return { http, clock: host.clock, extraHosts: config.extraHosts };
+}

@@ -1,0 +1,1 @@
+export type { Account, Received, Simulator, SimulatorOptions } from "./simulator.ts";

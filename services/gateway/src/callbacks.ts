@@ -1,0 +1,45 @@
+import { BelfryError, Code, findEnum } from "@belfry/contracts";
+import { ChannelSchema } from "@belfry/contracts/common/v1/channel";
+import type { Host } from "@belfry/runtime";
+import type { FastifyPluginAsync } from "fastify";
+import type { Backends } from "./backends.ts";
+import { acceptAnyBody } from "./json-body.ts";
+
+/** The body of an answer can repeat what its request said. */
+const HEADERS = {
+  "Content-Security-Policy":
+    "default-src 'none'; style-src 'unsafe-inline'; form-action 'self'; frame-ancestors 'none'",
+  "X-Content-Type-Options": "nosniff",
+  "Referrer-Policy": "no-referrer",
+  "Cache-Control": "no-store",
+};
+
+/** Providers' callbacks and unsubscribe links, passed on byte for byte to the dispatcher that can check them. */
+export function callbackRoutes(host: Host, { callbacks }: Backends): FastifyPluginAsync {
+  return async (app) => {
+    acceptAnyBody(host, app, (reply, { message }, status) =>
+      reply.status(status).headers(HEADERS).type("text/plain").send(`${message}\n`),
+    );
+    app.route<{ Params: { channel: string; application: string } }>({
+      method: ["GET", "POST"],
+      url: "/:channel/:application",
+      async handler({ params, method, url, headers, body }, reply) {
+        const channel = findEnum(ChannelSchema, params.channel);
+        if (!channel) throw new BelfryError(Code.NotFound, "Belfry has no such channel");
+        const signatures = Object.entries(headers).filter(([name]) => name.startsWith("x-"));
+        const answer = await callbacks.handleCallback({
+          application: params.application,
+          channel,
+          method,
+          query: /\?(.*)/s.exec(url)?.[1],
+          headers: Object.fromEntries(signatures.map(([name, value]) => [name, String(value)])),
+          body: body instanceof Uint8Array ? body : undefined,
+        });
+        return reply
+          .headers(HEADERS)
+          .type(answer.contentType || "text/plain")
+          .send(answer.body);
+      },
+    });
+  };
+}

@@ -1,0 +1,116 @@
+import { type Alimtalk, type KakaoAccount, kakao } from "@belfry/channels/kakao";
+import { under } from "@belfry/contracts";
+import { AddressEffect, Outcome } from "@belfry/contracts/delivery/v1/delivery";
+import {
+  ACCEPTED,
+  ADDRESS_GONE,
+  type Callback,
+  type Classified,
+  checkWith,
+  credentialsRefused,
+  type Driver,
+  type DriverParts,
+  exchange,
+  jsonOf,
+  objectOf,
+  objectsOf,
+  providerReply,
+  textOf,
+  type Verdict,
+  verdictOfStatus,
+  wordsOf,
+} from "@belfry/dispatch";
+import type { HttpReply } from "@belfry/https-client";
+import type { JsonObject } from "@bufbuild/protobuf";
+import { requireSignature } from "./signatures.ts";
+
+const ALREADY_SUBMITTED = -1005;
+const ACCOUNT = [-1000, -1001, -1006, -1027, -2017, -4004, -4005];
+const INVALID_NUMBER = [-4019, -5000];
+const PASSING = [-7000, -9999];
+const TEMPLATE = [-3003, -3004, -3005, -3010, -3049];
+
+/** By the code of a final result. */
+const [DELIVERED, UNCONFIRMED] = ["1000", "3005"];
+const EFFECTS = new Map([
+  ["3008", AddressEffect.RETIRE],
+  ["3019", AddressEffect.RETIRE],
+  ["3020", AddressEffect.OPT_OUT],
+]);
+
+export function kakaoDriver({ http, clock }: DriverParts): Driver<KakaoAccount, Alimtalk> {
+  return {
+    rules: kakao,
+    open({ base, secretKey, senderKey }) {
+      const signIn = { "X-Secret-Key": secretKey, "Content-Type": "application/json;charset=UTF-8" };
+      return {
+        send({ templateCode, filling }, { id, recipient }) {
+          const recipientList = [{ recipientNo: recipient.address, recipientGroupingKey: id, ...filling }];
+          const body = Buffer.from(JSON.stringify({ senderKey, templateCode, recipientList }));
+          const target = under(base, "content" in filling ? "/raw-messages" : "/messages");
+          const headers = { ...signIn, "X-NC-API-IDEMPOTENCY-KEY": id };
+          return exchange(http.request(target, { method: "POST", headers, body }), (reply) =>
+            classifyReply(reply, clock.now()),
+          );
+        },
+        check: () =>
+          checkWith(
+            "NHN Cloud",
+            http.request(under(base, `/senders/${senderKey}`), {
+              method: "GET",
+              headers: signIn,
+              body: undefined,
+            }),
+            (reply) => {
+              const { isSuccessful, resultMessage } = objectOf(jsonOf(reply).header);
+              return isSuccessful ? "" : wordsOf(resultMessage) || "no reason";
+            },
+          ),
+      };
+    },
+
+    callback({ webhookSignature }, request) {
+      // NHN Cloud sends the agreed text itself.
+      requireSignature(request.headers["x-toast-webhook-signature"], webhookSignature);
+      return readResults(jsonOf(request));
+    },
+  };
+}
+
+function readResults({ event, hooks }: JsonObject): Callback {
+  const followUps = objectsOf(event === "MESSAGE_RESULT_UPDATE" ? hooks : []).flatMap((hook) => {
+    const code = textOf(hook.resultCode);
+    if (code === UNCONFIRMED || code === "") return [];
+    return {
+      deliveryId: textOf(hook.recipientGroupingKey),
+      ...(code === DELIVERED
+        ? { outcome: Outcome.RECEIVED, reason: "delivered" }
+        : { outcome: Outcome.UNDELIVERED, reason: "failed" }),
+      reply: providerReply(code, textOf(hook.requestId)).value,
+      addressEffect: EFFECTS.get(code),
+    };
+  });
+  return { followUps };
+}
+
+/** A failure comes with the status 200, in the header or in the recipient's own result. */
+export function classifyReply(reply: HttpReply, now: number): Classified {
+  const { header, message } = jsonOf(reply);
+  const { requestId, sendResults } = objectOf(message);
+  const own = objectsOf(sendResults)[0];
+  const { resultCode, resultMessage } = Number(own?.resultCode) ? objectOf(own) : objectOf(header);
+  const code = Number(resultCode ?? Number.NaN);
+  const detail = wordsOf(resultMessage);
+
+  function verdict(): Verdict {
+    if (code === 0 || code === ALREADY_SUBMITTED) return ACCEPTED;
+    if (ACCOUNT.includes(code) || reply.status === 401)
+      return credentialsRefused(`NHN Cloud refused the keys (${textOf(resultCode)}). ${detail}`);
+    if (INVALID_NUMBER.includes(code)) return { ...ADDRESS_GONE, reason: "address_invalid" };
+    if (PASSING.includes(code)) return { kind: "retry", reason: "server_error", detail };
+    if (TEMPLATE.includes(code)) return { kind: "failed", reason: "template_refused", detail };
+    if (reply.status >= 300) return verdictOfStatus(reply, now, detail);
+    return { kind: "failed", reason: Number.isNaN(code) ? "unexpected_reply" : "bad_request", detail };
+  }
+  return { verdict: verdict(), reply: providerReply(textOf(resultCode), textOf(requestId)) };
+}

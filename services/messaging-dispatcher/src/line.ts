@@ -1,0 +1,124 @@
+import { createHmac, hash } from "node:crypto";
+import { type LineAccount, line } from "@belfry/channels/line";
+import { under } from "@belfry/contracts";
+import { OptOut } from "@belfry/contracts/registry/v1/address";
+import {
+  ACCEPTED,
+  AccessToken,
+  type Callback,
+  type Classified,
+  checkWith,
+  credentialsRefused,
+  type Driver,
+  type DriverParts,
+  exchange,
+  jsonOf,
+  objectOf,
+  objectsOf,
+  providerReply,
+  requestToken,
+  textOf,
+  type Verdict,
+  verdictOfStatus,
+  wordsOf,
+} from "@belfry/dispatch";
+import type { HttpReply } from "@belfry/https-client";
+import type { JsonObject, JsonValue } from "@bufbuild/protobuf";
+import { timestampFromMs } from "@bufbuild/protobuf/wkt";
+import { requireSignature } from "./signatures.ts";
+
+const OPT_OUTS = new Map([
+  ["unfollow", OptOut.ALL],
+  ["follow", OptOut.NONE],
+]);
+
+const QUOTA_RETRY_MS = 3_600_000;
+
+export function lineDriver({ http, clock }: DriverParts): Driver<LineAccount, JsonValue[]> {
+  return {
+    rules: line,
+    open({ base, channelId, channelSecret, accessToken }) {
+      const form = String(
+        new URLSearchParams({
+          grant_type: "client_credentials",
+          client_id: channelId,
+          client_secret: channelSecret,
+        }),
+      );
+      const token = new AccessToken(clock, async () =>
+        accessToken
+          ? { kind: "granted", token: accessToken, lifetimeMs: Number.POSITIVE_INFINITY }
+          : requestToken(http, { endpoint: under(base, "/oauth2/v3/token"), form }, clock.now()),
+      );
+      return {
+        send(messages, { id, recipient }) {
+          const body = Buffer.from(JSON.stringify({ to: recipient.address, messages }));
+          return token.use((bearer) => {
+            const headers = {
+              Authorization: `Bearer ${bearer}`,
+              "Content-Type": "application/json",
+              "X-Line-Retry-Key": uuidOf(id),
+            };
+            return exchange(
+              http.request(under(base, "/v2/bot/message/push"), { method: "POST", headers, body }),
+              (reply) => classifyReply(reply, clock.now()),
+            );
+          });
+        },
+        check() {
+          if (accessToken === "") return token.check();
+          const headers = { Authorization: `Bearer ${accessToken}` };
+          return checkWith(
+            "LINE",
+            http.request(under(base, "/v2/bot/info"), { method: "GET", headers, body: undefined }),
+            (reply) => (reply.status === 200 ? "" : wordsOf(jsonOf(reply).message) || "no reason"),
+          );
+        },
+      };
+    },
+
+    callback({ channelSecret }, request) {
+      const signature = createHmac("sha256", channelSecret).update(request.body).digest("base64");
+      requireSignature(request.headers["x-line-signature"], signature);
+      return readEvents(jsonOf(request));
+    },
+  };
+}
+
+/** The same in every process, so that LINE also drops the repeat after a crash. */
+function uuidOf(deliveryId: string): string {
+  return hash("sha256", deliveryId).replace(/(.{8})(.{4})(.{3})(.{3})(.{12}).*/, "$1-$2-4$3-8$4-$5");
+}
+
+function readEvents({ events }: JsonObject): Callback {
+  const optOuts = objectsOf(events).flatMap(({ type, source, timestamp }) => {
+    const [optOut, value] = [OPT_OUTS.get(textOf(type)), textOf(objectOf(source).userId)];
+    const eventTime = Number.isSafeInteger(timestamp) ? timestampFromMs(Number(timestamp)) : undefined;
+    return optOut && value ? [{ subject: { case: "address" as const, value }, optOut, eventTime }] : [];
+  });
+  return { optOuts };
+}
+
+export function classifyReply(reply: HttpReply, now: number): Classified {
+  const { sentMessages, message, details } = jsonOf(reply);
+  const faults = objectsOf(details).map((each) => `${textOf(each.property)}: ${textOf(each.message)}`);
+  const detail = wordsOf([textOf(message), ...faults].join("; "));
+
+  function verdict(): Verdict {
+    // An earlier attempt with this retry key got through.
+    if (reply.status === 409) return ACCEPTED;
+    if (reply.status === 401 || reply.status === 403)
+      return credentialsRefused(`LINE refused the channel. ${detail}`);
+    if (reply.status === 429 && /monthly limit/i.test(detail))
+      return { kind: "hold", reason: "quota_exhausted", detail, afterMs: QUOTA_RETRY_MS };
+    if (reply.status === 400 && /^Failed to send messages/i.test(detail)) {
+      return {
+        kind: "suspect",
+        reason: "address_unknown",
+        detail: "The user id is not of this channel's provider",
+      };
+    }
+    return verdictOfStatus(reply, now, detail);
+  }
+  return { verdict: verdict(), reply: providerReply("", textOf(objectsOf(sentMessages)[0]?.id)) };
+}

@@ -1,0 +1,130 @@
+import type { KeyObject } from "node:crypto";
+import { type ApnsAccount, type ApnsNotification, apns } from "@belfry/channels/apns";
+import { under } from "@belfry/contracts";
+import { Platform } from "@belfry/contracts/common/v1/platform";
+import {
+  ADDRESS_GONE,
+  type Attempt,
+  type Classified,
+  checkWith,
+  codeOf,
+  credentialsRefused,
+  type Driver,
+  type DriverParts,
+  exchange,
+  jsonOf,
+  providerReply,
+  textOf,
+  type Verdict,
+  verdictOfStatus,
+} from "@belfry/dispatch";
+import { Http2Pool, type HttpReply, headerOf, type NoReply } from "@belfry/https-client";
+import { signJwt, unixSeconds } from "./jwt.ts";
+
+/** Apple wants a new token at least every hour, and at most every 20 minutes. */
+const TOKEN_LIFE_MS = 50 * 60_000;
+
+/** A token this young that Apple calls expired shows a wrong clock, which signing again cannot mend. */
+const FRESH_MS = 60_000;
+
+/** No device has it. */
+const NOBODY = "0".repeat(64);
+
+const WRONG_APP = "The token is not of this app and environment; check topic and sandbox";
+const NEEDS_NEW_CONNECTION = ["UnrelatedKeyIdInToken", "IdleTimeout"];
+
+export function apnsDriver(
+  { clock }: DriverParts,
+  timeoutMs: number,
+  retryMs: number,
+): Driver<ApnsAccount, ApnsNotification> {
+  /** By team and key, since Apple counts renewals for all applications that share one. */
+  const tokens = new Map<string, { key: KeyObject; bearer: string; time: number }>();
+
+  function bearerOf(account: ApnsAccount, maxAgeMs: number): string | undefined {
+    if (account.signing === undefined) return undefined;
+    const { keyId, teamId, key } = account.signing;
+    const [held, time] = [tokens.get(teamId + keyId), clock.now()];
+    if (held && (held.key === key || held.key.equals(key)) && time - held.time < maxAgeMs) return held.bearer;
+    const bearer = `bearer ${signJwt(key, { kid: keyId }, { iss: teamId, iat: unixSeconds(time) })}`;
+    tokens.set(teamId + keyId, { key, bearer, time });
+    return bearer;
+  }
+
+  return {
+    rules: apns,
+    open(account) {
+      const pool = new Http2Pool(account.base.origin, timeoutMs, account.certificate);
+      const { path } = under(account.base, "/3/device/");
+
+      function post(
+        token: string,
+        topic: string,
+        { headers: own, ttl, body }: ApnsNotification,
+        maxTokenAgeMs: number,
+      ): Promise<HttpReply | NoReply> {
+        const headers: Record<string, string> = { ...own, "apns-topic": topic };
+        const bearer = bearerOf(account, maxTokenAgeMs);
+        if (bearer !== undefined) headers.authorization = bearer;
+        if (ttl !== undefined) headers["apns-expiration"] = String(ttl && unixSeconds(clock.now()) + ttl);
+        return pool.post(path + token, headers, body);
+      }
+
+      return {
+        async send(notification, { recipient, batch }) {
+          const topic = batch.platform === Platform.OSX ? account.macTopic : account.topic;
+          const send = (maxTokenAgeMs: number): Promise<Attempt> =>
+            exchange(post(recipient.address, topic, notification, maxTokenAgeMs), (reply) =>
+              classifyReply(reply, recipient.addressRegisterMs, clock.now(), retryMs),
+            );
+          const attempt = await send(TOKEN_LIFE_MS);
+          const reason = codeOf(attempt);
+          if (NEEDS_NEW_CONNECTION.includes(reason)) pool.renew();
+          return reason === "ExpiredProviderToken" ? send(FRESH_MS) : attempt;
+        },
+
+        /** APNs judges the credentials before the device's token. */
+        check() {
+          const headers = { "apns-push-type": "background", "apns-priority": "5" };
+          const probe = { headers, ttl: 0, body: Buffer.from('{"aps":{"content-available":1}}') };
+          return checkWith("APNs", post(NOBODY, account.topic, probe, TOKEN_LIFE_MS), (reply) => {
+            const reason = textOf(jsonOf(reply).reason);
+            return reply.status === 200 || /DeviceToken|^Unregistered$/.test(reason)
+              ? ""
+              : reason || "no reason";
+          }).finally(() => pool.renew());
+        },
+      };
+    },
+  };
+}
+
+export function classifyReply(
+  reply: HttpReply,
+  registerMs: number,
+  now: number,
+  retryMs: number,
+): Classified {
+  const { reason: given, timestamp } = jsonOf(reply);
+  const reason = textOf(given);
+
+  function verdict(): Verdict {
+    if (reply.status === 410 && (reason === "Unregistered" || reason === "ExpiredToken")) {
+      // The token was dead at that time, so a later registration has brought it back.
+      return Number(timestamp) < registerMs ? { kind: "failed", reason: "address_gone" } : ADDRESS_GONE;
+    }
+    if (reason === "BadDeviceToken" || reason === "DeviceTokenNotForTopic") {
+      return { kind: "suspect", reason: "address_unknown", detail: WRONG_APP };
+    }
+    if (NEEDS_NEW_CONNECTION.includes(reason))
+      return { kind: "retry", reason: "network_error", detail: reason };
+    if (reply.status === 403 || reason === "BadTopic" || reason === "TopicDisallowed") {
+      const advice = reason === "ExpiredProviderToken" ? "; check this machine's clock" : "";
+      return credentialsRefused(`APNs refused the credentials (${reason}${advice})`);
+    }
+    // Too many for this one device, which is no reason to slow the others.
+    if (reason === "TooManyRequests") return { kind: "retry", reason: "address_throttled" };
+    return verdictOfStatus(reply, now, "", retryMs);
+  }
+  return { verdict: verdict(), reply: providerReply(reason, headerOf(reply, "apns-id")) };
+}

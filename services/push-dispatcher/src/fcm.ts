@@ -1,0 +1,123 @@
+import { type FcmAccount, type FcmMessage, fcm, GOOGLE_TOKEN_URL } from "@belfry/channels/fcm";
+import {
+  ACCEPTED,
+  AccessToken,
+  ADDRESS_GONE,
+  type Attempt,
+  type Classified,
+  credentialsRefused,
+  type Driver,
+  type DriverParts,
+  exchange,
+  jsonOf,
+  objectOf,
+  objectsOf,
+  providerReply,
+  requestToken,
+  type TokenRequest,
+  textOf,
+  throttled,
+  type Verdict,
+  verdictOfStatus,
+  wordsOf,
+} from "@belfry/dispatch";
+import { Http2Pool, type HttpReply, retryAfterMs } from "@belfry/https-client";
+import { signJwt, unixSeconds } from "./jwt.ts";
+
+/** Google asks for at least these waits. */
+const QUOTA_WAIT_MS = 60_000;
+const SERVER_ERROR_WAIT_MS = 10_000;
+
+/** A Firebase installation id has 22 characters; a registration token is far longer. */
+const FID = /^[\w-]{22}$/;
+
+export function fcmDriver({ http, clock }: DriverParts, timeoutMs: number): Driver<FcmAccount, FcmMessage> {
+  return {
+    rules: fcm,
+    open(account) {
+      const pool = new Http2Pool(account.send.origin, timeoutMs);
+      const token = new AccessToken(clock, () =>
+        requestToken(http, tokenRequestOf(account, clock.now()), clock.now()),
+      );
+      return {
+        send(message, { recipient: { address } }) {
+          const target = `"${FID.test(address) ? "fid" : "token"}":${JSON.stringify(address)}`;
+          const body = Buffer.from(
+            `{"message":{${target},${account.systemNotifications ? message.shown() : message.plain}}}`,
+          );
+          return token.use((bearer) => {
+            const headers = { authorization: `Bearer ${bearer}`, "content-type": "application/json" };
+            return exchange(pool.post(account.send.path, headers, body), (reply) =>
+              classifyReply(reply, clock.now()),
+            );
+          }, isRefused);
+        },
+        check: () =>
+          token.check("Google granted a token. The account also needs the right to send in this project."),
+      };
+    },
+  };
+}
+
+const isRefused = ({ verdict }: Attempt): boolean => verdict.reason === "credentials_refused";
+
+function tokenRequestOf({ token: endpoint, key, keyId, clientEmail }: FcmAccount, now: number): TokenRequest {
+  const iat = unixSeconds(now);
+  const claims = {
+    iss: clientEmail,
+    scope: "https://www.googleapis.com/auth/firebase.messaging",
+    aud: GOOGLE_TOKEN_URL,
+    iat,
+    exp: iat + 3600,
+  };
+  const assertion = signJwt(key, { typ: "JWT", kid: keyId || undefined }, claims);
+  return {
+    endpoint,
+    form: String(
+      new URLSearchParams({ grant_type: "urn:ietf:params:oauth:grant-type:jwt-bearer", assertion }),
+    ),
+    advice: { invalid_grant: "Check that the key still exists, and this machine's clock." },
+  };
+}
+
+export function classifyReply(reply: HttpReply, now: number): Classified {
+  const { name, error } = jsonOf(reply);
+  if (reply.status === 200)
+    return { verdict: ACCEPTED, reply: providerReply("", textOf(name).split("/messages/")[1]) };
+
+  const { status, message, details } = objectOf(error);
+  const fcmCode = textOf(
+    objectsOf(details).find((each) => textOf(each["@type"]).endsWith(".FcmError"))?.errorCode,
+  );
+  const fields = objectsOf(details).flatMap(({ fieldViolations }) =>
+    objectsOf(fieldViolations).map(({ field }) => field),
+  );
+  const detail = wordsOf(message);
+
+  function verdict(): Verdict {
+    if (fcmCode === "UNREGISTERED") return ADDRESS_GONE;
+    const blamesToken =
+      fields.includes("message.token") || detail.includes("is not a valid FCM registration token");
+    // Every other 400 may be down to the payload, and then comes for every device.
+    if (reply.status === 400 && blamesToken) return { ...ADDRESS_GONE, reason: "address_invalid" };
+    if (fcmCode === "SENDER_ID_MISMATCH") {
+      return {
+        kind: "suspect",
+        reason: "address_unknown",
+        detail: "The token belongs to another Firebase project",
+      };
+    }
+    if (fcmCode.endsWith("_AUTH_ERROR")) {
+      return {
+        kind: "suspect",
+        reason: "forbidden",
+        detail: "The APNs or web key stored in Firebase is refused",
+      };
+    }
+    if ([401, 403, 404].includes(reply.status))
+      return credentialsRefused(`FCM answered HTTP ${reply.status}. ${detail}`.trim());
+    if (reply.status === 429) return throttled(retryAfterMs(reply, now) ?? QUOTA_WAIT_MS);
+    return verdictOfStatus(reply, now, detail, SERVER_ERROR_WAIT_MS);
+  }
+  return { verdict: verdict(), reply: providerReply(fcmCode || textOf(status)) };
+}

@@ -1,0 +1,20 @@
+import { dispatcherSettings, driverParts, runDispatcher } from "@belfry/dispatch";
+import { defineService, type Service, setting, wholeNumber } from "@belfry/runtime";
+import { admDriver } from "./adm.ts";
+import { apnsDriver } from "./apns.ts";
+import { fcmDriver } from "./fcm.ts";
+import { webPushDriver } from "./webpush.ts";
+
+export const pushDispatcher: Service = defineService(
+  "push-dispatcher",
+  { ...dispatcherSettings, apnsRetrySeconds: setting("BELFRY_APNS_RETRY_SECONDS", wholeNumber(0, 3600, 10)) },
+  (config, host) => {
+    const parts = driverParts(host, config);
+    return runDispatcher(host, config, [
+      apnsDriver(parts, config.timeoutMs, config.apnsRetrySeconds * 1000),
+      fcmDriver(parts, config.timeoutMs),
+      webPushDriver(parts),
+      admDriver(parts),
+    ]);
+  },
+);

@@ -1,0 +1,53 @@
+import { requireChannelFor } from "@belfry/channels";
+import { checkCount, checkEnum, checkRequired, dateOf, invalid } from "@belfry/contracts";
+import { Role } from "@belfry/contracts/auth/v1/access";
+import { type AddressService, OptOut, OptOutSchema } from "@belfry/contracts/registry/v1/address";
+import { addressKey, type DeviceDocument, installationOf, optOutKey } from "@belfry/devices";
+import type { Handlers } from "@belfry/runtime";
+import { setAddress } from "../devices/installation.ts";
+import { MAX_ADDRESS_LENGTH } from "../devices/registration.ts";
+import type { DeviceParts } from "../devices/service.ts";
+import type { OptOuts } from "./opt-outs.ts";
+
+const MAX_ADDRESSES = 5000;
+
+export function addressHandlers(
+  { clock, applications, devices, extraHosts }: DeviceParts,
+  optOuts: OptOuts,
+): Handlers<typeof AddressService> {
+  const checked = (address: string): string => checkRequired("the address", address, MAX_ADDRESS_LENGTH);
+  return {
+    async setOptOut({ application, subject, optOut, eventTime }, { caller }) {
+      const { _id: code } = await applications.getRecent(caller.require(application));
+      checkEnum("opt_out", OptOutSchema, optOut);
+      const isOurs = caller.role === Role.SERVICE;
+      // A key does not show its application, so only a link that has been checked may name one.
+      if (subject.case === "key" && !isOurs) throw invalid("give the address");
+      const key = subject.case === "key" ? subject.value : optOutKey(code, checked(subject.value ?? ""));
+      const time = Math.min(Number(dateOf(eventTime) ?? clock.now()) || 0, clock.now());
+      await (isOurs && optOut !== OptOut.NONE
+        ? optOuts.widen(key, optOut, time)
+        : optOuts.set(key, optOut, time));
+      return {};
+    },
+
+    async getOptOuts({ application, addresses }, { caller }) {
+      const code = caller.require(application);
+      const keys = checkCount("addresses", addresses, MAX_ADDRESSES).map((address) =>
+        optOutKey(code, checked(address)),
+      );
+      return { optOuts: await optOuts.get(keys) };
+    },
+
+    async replaceAddress({ application, hwid, oldAddress, newAddress }) {
+      function replace(device: DeviceDocument): void {
+        const installation = installationOf(device, application);
+        if (installation?.address?.value !== oldAddress) return;
+        requireChannelFor(device.platform).checkAddress(checked(newAddress), extraHosts);
+        setAddress(installation, newAddress, installation.address.expireTime, clock.now());
+      }
+      await devices.edit(hwid, replace, addressKey(application, newAddress));
+      return {};
+    },
+  };
+}

@@ -1,0 +1,64 @@
+import { hash } from "node:crypto";
+import { checkCount, checkRequired, DAY_MS, invalid, notFound } from "@belfry/contracts";
+import type { Attachment } from "@belfry/contracts/channels/v1/email";
+import { type StoredAttachment, StoredAttachmentSchema } from "@belfry/contracts/dispatch/v1/dispatch";
+import { create } from "@bufbuild/protobuf";
+import { Binary, type Collection, type Db } from "mongodb";
+
+interface AttachmentDocument {
+  /** The digest of its content, so that a file is stored once however many messages have it. */
+  _id: string;
+  content: Binary;
+  purgeTime: Date;
+}
+
+const MAX_ATTACHMENTS = 10;
+const MAX_BYTES = 5 * 1024 * 1024;
+
+/** A recurring message has no end, and each occurrence needs the files. */
+const FOR_GOOD = new Date("9999-01-01");
+
+const digestOf = (content: Uint8Array): string => hash("sha256", content, "base64url");
+
+export function checkAttachments(attachments: Attachment[]): StoredAttachment[] {
+  const bytes = checkCount("attachments", attachments, MAX_ATTACHMENTS).reduce(
+    (sum, { content }) => sum + content.length,
+    0,
+  );
+  if (bytes > MAX_BYTES) throw invalid(`the attachments have ${bytes} bytes; the limit is ${MAX_BYTES}`);
+  return attachments.map(({ name, content }) => {
+    if (/\p{Cc}/u.test(checkRequired("an attachment's name", name, 255)))
+      throw invalid("an attachment's name holds a control character");
+    if (content.length === 0) throw invalid("an attachment is empty");
+    return create(StoredAttachmentSchema, { name, digest: digestOf(content) });
+  });
+}
+
+/** The files of e-mails, kept apart from their messages. */
+export class Attachments {
+  private constructor(private readonly collection: Collection<AttachmentDocument>) {}
+
+  static async open(db: Db): Promise<Attachments> {
+    const collection = db.collection<AttachmentDocument>("attachments");
+    await collection.createIndex({ purgeTime: 1 }, { name: "purge", expireAfterSeconds: 0 });
+    return new Attachments(collection);
+  }
+
+  /** Keeps files for as long as a message may be sent. MongoDB purges by its own clock, which may differ from ours. */
+  async keep(
+    attachments: Attachment[],
+    { expireTime, occurrence }: { expireTime: Date; occurrence?: unknown },
+  ): Promise<void> {
+    const purgeTime = occurrence ? FOR_GOOD : new Date(Math.max(Number(expireTime), Date.now()) + DAY_MS);
+    for (const { content } of attachments) {
+      const update = { $setOnInsert: { content: new Binary(content) }, $max: { purgeTime } };
+      await this.collection.updateOne({ _id: digestOf(content) }, update, { upsert: true });
+    }
+  }
+
+  async get(digest: string): Promise<Uint8Array> {
+    const found = await this.collection.findOne({ _id: digest });
+    if (found === null) throw notFound("attachment", digest);
+    return found.content.value();
+  }
+}

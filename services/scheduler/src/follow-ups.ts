@@ -1,0 +1,123 @@
+import { hash } from "node:crypto";
+import { requireChannelFor } from "@belfry/channels";
+import { checkRequired, enumName, notFound, timestampOf } from "@belfry/contracts";
+import type { Platform } from "@belfry/contracts/common/v1/platform";
+import {
+  DeliveryBatchSchema,
+  DeliveryEventSchema,
+  Outcome,
+  OutcomeSchema,
+} from "@belfry/contracts/delivery/v1/delivery";
+import type { FollowUp, FollowUpService } from "@belfry/contracts/delivery/v1/follow_up";
+import type { ApplicationService } from "@belfry/contracts/registry/v1/application";
+import type { DeviceService } from "@belfry/contracts/registry/v1/device";
+import {
+  type Bus,
+  Cache,
+  type Client,
+  type Clock,
+  deliverySubject,
+  type Handlers,
+  streams,
+} from "@belfry/runtime";
+import { create, toBinary } from "@bufbuild/protobuf";
+import { timestampFromMs } from "@bufbuild/protobuf/wkt";
+import type { Ledger } from "./ledger/ledger.ts";
+import type { MessageSummary, Messages } from "./messages.ts";
+
+interface Parts {
+  clock: Clock;
+  bus: Bus;
+  messages: Messages;
+  ledger: Ledger;
+  applications: Client<typeof ApplicationService>;
+  devices: Client<typeof DeviceService>;
+}
+
+interface Target {
+  application: string;
+  hwid: string;
+  platform: Platform;
+}
+
+/** A campaign's receipts come in a crowd, and all need the same message and application. */
+const CACHE_MS = 1000;
+
+export function followUpHandlers({
+  clock,
+  bus,
+  messages,
+  ledger,
+  applications,
+  devices,
+}: Parts): Handlers<typeof FollowUpService> {
+  const recentMessages = new Cache(clock, CACHE_MS, (code) => messages.summary(code));
+  const recentApplications = new Cache(clock, CACHE_MS, (code) => applications.getApplication({ code }));
+
+  function publish(
+    message: MessageSummary,
+    { application, hwid, platform }: Target,
+    news: Partial<FollowUp> & { outcome: Outcome },
+  ): Promise<void> {
+    const { outcome, reason, reply, addressEffect } = news;
+    const { channel } = requireChannelFor(platform);
+    const event = create(DeliveryEventSchema, {
+      // Each kind of news counts once for a delivery, however often it comes.
+      eventId: [
+        message._id,
+        hash("sha256", `${application} ${hwid}`, "base64url").slice(0, 16),
+        enumName(OutcomeSchema, outcome),
+      ].join("."),
+      messageCode: message._id,
+      application,
+      hwid,
+      channel,
+      lane: message.lane,
+      campaign: message.campaign,
+      outcome,
+      reason,
+      eventTime: timestampFromMs(clock.now()),
+      reply: reply && { case: "provider", value: reply },
+      addressEffect,
+      addressRegisterTime: addressEffect ? timestampOf(message.startTime) : undefined,
+    });
+    const body = toBinary(DeliveryBatchSchema, create(DeliveryBatchSchema, { events: [event] }));
+    const subject = deliverySubject(application, channel);
+    return bus.append(streams.delivery, subject, body, `${subject} follow-ups`);
+  }
+
+  return {
+    async reportReceipt({ application: given, hwid, messageCode, opened }, { caller }) {
+      const application = await caller.requireAsDevice(
+        given,
+        async (code) => (await recentApplications.get(code)).application,
+      );
+      const [message, { installation }] = await Promise.all([
+        recentMessages.get(checkRequired("the message's code", messageCode, 64).toUpperCase()),
+        devices.getInstallation({ application, hwid }),
+      ]);
+      if (!message?.started || !message.applications.includes(application))
+        throw notFound("message", messageCode);
+      const news = opened
+        ? { outcome: Outcome.OPENED, reason: "opened" }
+        : { outcome: Outcome.RECEIVED, reason: "delivered" };
+      if (installation) await publish(message, installation, news);
+      return {};
+    },
+
+    async recordFollowUps({ application, followUps }) {
+      async function record(followUp: FollowUp): Promise<void> {
+        const [, code, sequence, slot] =
+          /^([\w-]{1,64})\.(\d{1,9})\.(\d{1,9})$/.exec(followUp.deliveryId) ?? [];
+        if (code === undefined) return;
+        const [message, target] = await Promise.all([
+          recentMessages.get(code),
+          ledger.delivery(code, Number(sequence), Number(slot)),
+        ]);
+        if (message && target?.application === application) await publish(message, target, followUp);
+      }
+      await Promise.all(followUps.map(record));
+      return {};
+    },
+  };
+}

@@ -1,0 +1,55 @@
+import { blocksOf } from "@belfry/channels";
+import { pickerOf } from "@belfry/content";
+import { invalid } from "@belfry/contracts";
+import { Platform } from "@belfry/contracts/common/v1/platform";
+import type { Payload } from "@belfry/contracts/messaging/v1/payload";
+import type { Preset } from "@belfry/contracts/messaging/v1/preset";
+import { withBlocks } from "../intake/shorthands.ts";
+
+/** The blocks whose `template` is the code of a preset. */
+const TEMPLATED = [
+  [Platform.EMAIL, "email"],
+  [Platform.LINE, "line"],
+] as const;
+
+const templateOf = (block: object): string => ("template" in block ? String(block.template) : "");
+
+export function namesTemplate(payload: Payload | undefined): boolean {
+  return TEMPLATED.some(([platform]) => blocksOf(payload, platform).some(([, block]) => templateOf(block)));
+}
+
+/**
+ * A payload whose blocks have what they leave out from the presets that they name. A preset that all locales name
+ * also brings its further languages.
+ */
+export async function applyTemplates(
+  given: Payload,
+  find: (code: string) => Promise<Preset>,
+): Promise<Payload> {
+  let payload = given;
+  for (const [platform, name] of TEMPLATED) {
+    const own = blocksOf(payload, platform);
+    const pickOwn = pickerOf(own);
+    for (const code of new Set(own.map(([, block]) => templateOf(block)).filter(Boolean))) {
+      const { payload: template } = await find(code);
+      const theirs = blocksOf(template, platform);
+      if (theirs.length === 0) throw invalid(`preset ${code} has no ${name} block`);
+      const pickTheirs = pickerOf(theirs);
+      const locales = [...own, ...theirs]
+        .map(([locale]) => locale)
+        .filter((locale) => templateOf(pickOwn(locale) ?? {}) === code);
+      const merged = (locale: string): object => ({
+        ...pickTheirs(locale),
+        ...Object.fromEntries(Object.entries(pickOwn(locale) ?? {}).filter(([, value]) => value)),
+        template: "",
+      });
+      payload = withBlocks(
+        payload,
+        locales.map((locale) => [locale, { [name]: merged(locale) }]),
+      );
+      if (name === "email" && payload.attachments.length === 0)
+        payload.attachments = template?.attachments ?? [];
+    }
+  }
+  return payload;
+}
