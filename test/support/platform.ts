@@ -9,6 +9,7 @@ import {
   type ServiceName,
 } from "@belfry/cli";
 import { freePorts } from "@belfry/local-servers";
+import type { SimulatorOptions } from "@belfry/simulators";
 import { startWnsSimulator } from "@belfry/wns-simulator";
 import { MongoClient } from "mongodb";
 import { afterAll, beforeAll, expect, inject, vi } from "vitest";
@@ -23,6 +24,10 @@ interface Options {
   mongodbUrl?: string;
   /** Of every service. `url` and `api` lead to the first gateway. */
   replicas?: number;
+  /** Those that run beside the one for WNS. */
+  dispatchers?: ("push" | "messaging")[];
+  /** Started with the platform's clock and a trusted certificate, and found in `simulators` under the same names. */
+  simulators?: Record<string, (options: SimulatorOptions) => Promise<{ host: string; stop(): Promise<void> }>>;
 }
 
 export type Platform = Awaited<ReturnType<typeof startPlatform>>;
@@ -37,9 +42,9 @@ export function usePlatform(options: Options = {}): Platform {
   return platform;
 }
 
-/** All services, on a database of their own and empty streams, with a WNS simulator. */
+/** The services, on a database of their own and empty streams, with a WNS simulator. */
 export async function startPlatform(options: Options) {
-  const { processes, env, natsUrl = inject("natsUrl"), replicas = 1 } = options;
+  const { processes, env, natsUrl = inject("natsUrl"), replicas = 1, dispatchers = [] } = options;
   let skippedMs = 0;
   const clock = {
     now: () => Date.now() + skippedMs,
@@ -47,7 +52,12 @@ export async function startPlatform(options: Options) {
       skippedMs += ms;
     },
   };
-  const wns = await startWnsSimulator({ certificate: inject("certificate"), now: clock.now });
+  const simulatorOptions = { certificate: inject("certificate"), now: clock.now };
+  const wns = await startWnsSimulator(simulatorOptions);
+  const simulators = {};
+  for (const [name, start] of Object.entries(options.simulators ?? {}))
+    simulators[name] = await start(simulatorOptions);
+  const providers = [wns, ...Object.values(simulators)];
   const mongodbUrl = withDatabase(
     options.mongodbUrl ?? inject("mongodbUrl"),
     `belfry_test_${randomBytes(4).toString("hex")}`,
@@ -59,17 +69,17 @@ export async function startPlatform(options: Options) {
     ...secrets,
     BELFRY_MONGODB_URL: mongodbUrl,
     BELFRY_NATS_URL: natsUrl,
-    BELFRY_EXTRA_HOSTS: wns.host,
+    BELFRY_EXTRA_HOSTS: providers.map(({ host }) => host).join(),
     BELFRY_LOG_LEVEL: processes ? "debug" : (process.env.BELFRY_LOG_LEVEL ?? "error"),
     ...env,
   });
   const [layout] = layouts;
   const { BELFRY_HTTP_PORT: http, BELFRY_GRPC_PORT: grpc } = layout.gateway.env;
 
+  const wanted = ["wns", ...dispatchers].map((name) => `${name}-dispatcher`);
+  const names = SERVICE_NAMES.filter((name) => !name.endsWith("-dispatcher") || wanted.includes(name));
   /** A service's name, or `scheduler.1` for its second replica. */
-  const instances = SERVICE_NAMES.flatMap((name) =>
-    layouts.map((_, index) => (index ? `${name}.${index}` : name)),
-  );
+  const instances = names.flatMap((name) => layouts.map((_, index) => (index ? `${name}.${index}` : name)));
   const running = new Map<string, (signal: NodeJS.Signals) => Promise<unknown>>();
   const pids: Record<string, number> = {};
   const runs: ReturnType<typeof launch>[] = [];
@@ -104,7 +114,7 @@ export async function startPlatform(options: Options) {
 
   async function stop() {
     for (const name of instances.toReversed()) await stopService(name, PROFILE_DIR ? "SIGTERM" : "SIGKILL");
-    await wns.stop();
+    await Promise.all(providers.map((provider) => provider.stop()));
     await mongo.db().dropDatabase();
     await mongo.close();
     await belfryStreams(natsUrl, true);
@@ -127,6 +137,7 @@ export async function startPlatform(options: Options) {
     natsUrl,
     clock,
     wns,
+    simulators,
     db: mongo.db(),
     api: connectApi(url, token),
     startService,
