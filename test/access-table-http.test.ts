@@ -16,7 +16,7 @@ const registered: string[] = [];
 subscribe("fastify.initialization", ({ fastify }) => {
   fastify.addHook("onRoute", ({ url }) => registered.push(url));
 });
-const platform = usePlatform();
+const platform = usePlatform({ dispatchers: ["push", "messaging"] });
 
 /** Keys by role: of the application that owns the data, and of another. */
 const [owner, stranger] = [new Map(), new Map()];
@@ -116,6 +116,9 @@ const CONSTANT_ROUTES = ["getInApps", "getPopupForms", "setPurchase", "multiRegi
   (method) => `/json/1.3/${method}`,
 );
 
+/** These go by a signature. The channels' own tests try right and wrong ones. */
+const SIGNED_ROUTES = ["/callbacks/:channel/:application"];
+
 /** An answer as `401 cause`, or `ok`. v1 has one status for every refusal, so the cause must be read too. */
 async function answer(path, request, token?) {
   const { status, body } = await platform.post(
@@ -131,8 +134,8 @@ async function answer(path, request, token?) {
 test("every route has a row", () => {
   // The RPCs have a table of their own, and `*` answers preflights.
   const handWritten = registered.filter((url) => !/^\/belfry\.|^\/(healthz|readyz)$|\*$/.test(url));
-  const rows = [...Object.keys({ ...ROUTES, ...SHARED_ROUTES }), ...CONSTANT_ROUTES];
-  expect(handWritten.sort()).toEqual(rows.sort());
+  const rows = [...Object.keys({ ...ROUTES, ...SHARED_ROUTES }), ...CONSTANT_ROUTES, ...SIGNED_ROUTES];
+  expect([...new Set(handWritten)].sort()).toEqual(rows.sort());
 });
 
 test.each(Object.entries({ ...ROUTES, ...SHARED_ROUTES }))(
@@ -152,6 +155,16 @@ test.each(Object.entries({ ...ROUTES, ...SHARED_ROUTES }))(
       }
       expect(await answer(path, await newRequest(), token), Role[role]).toBe("ok");
     }
+  },
+);
+
+test.each(["email", "sms", "whatsapp", "line", "kakao", "wns"])(
+  "/callbacks/%s takes no key in place of a signature",
+  async (channel) => {
+    const headers = { authorization: `Token ${platform.token}` };
+    const url = `${platform.url}/callbacks/${channel}/${victim.code}`;
+    const { status } = await fetch(url, { method: "POST", headers, body: "{}" });
+    expect(String(status)).toMatch(/^40/);
   },
 );
 

@@ -13,8 +13,12 @@ const ROLES = [Role.ADMIN, Role.SENDER, Role.ANALYST, Role.DEVICE];
 const SECRET = "only-for-the-owner";
 /** These touch no application. */
 const OWNS_NOTHING = ["CreateTag", "Preview"];
-const platform = usePlatform();
+const platform = usePlatform({ dispatchers: ["push", "messaging"] });
 const methods = (await allServices()).flatMap(({ methods }) => methods);
+
+/** A callback is let in by its signature, and no key counts. */
+const callback = methods.find(({ name }) => name === "HandleCallback");
+const keyed = methods.filter((method) => method !== callback);
 
 /** Keys by role: of the application that owns the data, and of another. */
 const [owner, stranger] = [new Map(), new Map()];
@@ -134,40 +138,46 @@ async function waysTo(method) {
   return served;
 }
 
-describe.each(methods.map((method) => [`${method.parent.name}.${method.name}`, method]))(
-  "%s",
-  (_, method) => {
-    const { roles, allApplications } = accessOf(method);
+describe.each(keyed.map((method) => [`${method.parent.name}.${method.name}`, method]))("%s", (_, method) => {
+  const { roles, allApplications } = accessOf(method);
 
-    test("refuses no key, a wrong role, and another application's key", async () => {
-      const ways = await waysTo(method);
-      const atEdge = ways.map(([name]) => name).filter((name) => ["gateway", "http"].includes(name));
-      expect(atEdge).toEqual(roles.includes(Role.ADMIN) ? ["gateway", "http"] : []);
-      expect(ways.length).toBeGreaterThan(atEdge.length);
+  test("refuses no key, a wrong role, and another application's key", async () => {
+    const ways = await waysTo(method);
+    const atEdge = ways.map(([name]) => name).filter((name) => ["gateway", "http"].includes(name));
+    expect(atEdge).toEqual(roles.includes(Role.ADMIN) ? ["gateway", "http"] : []);
+    expect(ways.length).toBeGreaterThan(atEdge.length);
 
-      const namesData = JSON.stringify(requestFor(method)) !== "{}";
-      for (const [way, call] of ways) {
-        expect(await call(undefined), way).toMatchObject({ code: Code.Unauthenticated });
-        expect(await call("bfy_unknown"), way).toMatchObject({ code: Code.Unauthenticated });
-        for (const role of ROLES) {
-          const place = `${way}, ${Role[role]}`;
-          if (!roles.includes(role) || allApplications) {
-            expect(await call(owner.get(role)), place).toMatchObject({ code: Code.PermissionDenied });
-            continue;
-          }
-          const { code, text } = await call(stranger.get(role));
-          if (OWNS_NOTHING.includes(method.name)) continue;
-          if (namesData) expect([Code.PermissionDenied, Code.NotFound], `${place}: ${text}`).toContain(code);
-          else
-            expect({ code, leaks: text.includes(SECRET) || text.includes(victim.code) }, place).toEqual({
-              code: 0,
-              leaks: false,
-            });
+    const namesData = JSON.stringify(requestFor(method)) !== "{}";
+    for (const [way, call] of ways) {
+      expect(await call(undefined), way).toMatchObject({ code: Code.Unauthenticated });
+      expect(await call("bfy_unknown"), way).toMatchObject({ code: Code.Unauthenticated });
+      for (const role of ROLES) {
+        const place = `${way}, ${Role[role]}`;
+        if (!roles.includes(role) || allApplications) {
+          expect(await call(owner.get(role)), place).toMatchObject({ code: Code.PermissionDenied });
+          continue;
         }
+        const { code, text } = await call(stranger.get(role));
+        if (OWNS_NOTHING.includes(method.name)) continue;
+        if (namesData) expect([Code.PermissionDenied, Code.NotFound], `${place}: ${text}`).toContain(code);
+        else
+          expect({ code, leaks: text.includes(SECRET) || text.includes(victim.code) }, place).toEqual({
+            code: 0,
+            leaks: false,
+          });
       }
-    });
-  },
-);
+    }
+  });
+});
+
+test("HandleCallback is not served at the edge, and takes no key in place of a signature", async () => {
+  const ways = await waysTo(callback);
+  expect(ways.map(([name]) => name)).toEqual(expect.arrayContaining(["messaging-dispatcher"]));
+  for (const [way, call] of ways) {
+    expect(way).toMatch(/dispatcher$/);
+    for (const token of [undefined, ...owner.values()]) expect((await call(token)).code, way).not.toBe(0);
+  }
+});
 
 test("the same requests are not refused to the owner, so that it was the key that counted", async () => {
   const isFinal = ({ name }) => Number(/^(Delete|Revoke)/.test(name));

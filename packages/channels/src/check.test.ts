@@ -169,12 +169,12 @@ describe("a silent payload", () => {
 });
 
 test("platforms that are not served give a warning, or a refusal when none is", () => {
-  const { BLACKBERRY, ASHA, WINDOWS } = Platform;
+  const { BLACKBERRY, ASHA, WINDOWS, XIAOMI } = Platform;
   expect(check({}, [BLACKBERRY, WINDOWS, ASHA, WINDOWS])).toMatchObject({
     platforms: [WINDOWS],
-    warnings: [expect.stringContaining("does not deliver to blackberry, asha")],
+    warnings: [expect.stringContaining("the push service of blackberry, asha has closed")],
   });
-  expect(() => check({}, [BLACKBERRY, ASHA])).toThrow("does not deliver to blackberry, asha");
+  expect(() => check({}, [XIAOMI, ASHA])).toThrow("asha has closed; Belfry does not deliver to xiaomi");
   expect(() => check({ windows: null }, [WINDOWS])).toThrow("no content for windows");
 });
 

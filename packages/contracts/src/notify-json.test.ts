@@ -21,10 +21,10 @@ test.each([
   [{ payload: content({ window: windows }) }, 'did you mean "windows"?'],
   [{ payload: content({ windows: { bdoy: "x" } }) }, 'did you mean "body"?'],
   [
-    { payload: content({ ios: windows, mac_os: windows }) },
-    "ios, mac_os; the request has nothing else to send",
+    { payload: content({ ie: windows, huawei_android: windows }) },
+    "ie, huawei_android; the request has nothing else to send",
   ],
-  [{ payload: null, email_payload: { body: "x" } }, "email_payload; the request has nothing else"],
+  [{ email_payload: { body: "x", bcc: "eve@example.com" } }, 'unknown field "bcc"'],
   [{ payload: Object.fromEntries(Array.from({ length: 101 }, (_, n) => [`key${n}`, 1])) }, "more than 100"],
   [{ campaign: 2 ** 60 }, "too long to be exact"],
 ])("refuses %j", (segment, cause) => {
@@ -32,11 +32,15 @@ test.each([
 });
 
 test("what Belfry does not know in a payload is left out, with one warning for each field", () => {
-  const blocks = { windows: { ...windows, icon: "a.png", badges: "+1", url: "x" }, ios: windows, kakao: {} };
-  const localized_content = { en: blocks, de: blocks, fr: { android: windows } };
+  const blocks = {
+    windows: { ...windows, icon: "a.png", badges: "+1", url: "x" },
+    ie: windows,
+    telegram: {},
+  };
+  const localized_content = { en: blocks, de: blocks, fr: { baidu_android: windows } };
   const { target, warnings } = read({ payload: { content: { localized_content }, data: { a: 1 } } });
   expect(warnings).toEqual([
-    "Belfry does not deliver these blocks: ios, kakao, android",
+    "Belfry does not deliver these blocks: ie, telegram, baidu_android",
     ...["icon", "badges", "url", "data"].map((name) => expect.stringContaining(`no field "${name}"`)),
   ]);
   expect(Object.keys(target.value.payload.content.localizedContent)).toEqual(["en", "de"]);
