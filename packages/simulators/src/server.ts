@@ -65,7 +65,7 @@ export async function serve(
     origin,
     http2,
     async stop() {
-      const closed = once(http2.close(), "close");
+      const closed = new Promise((resolve) => http2.close(resolve));
       for (const socket of sockets) socket.destroy();
       await closed;
     },
