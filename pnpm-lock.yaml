@@ -104,6 +104,9 @@ importers:
       '@belfry/device-files':
         specifier: workspace:*
         version: link:../device-files
+      '@belfry/event-files':
+        specifier: workspace:*
+        version: link:../event-files
       '@belfry/gateway':
         specifier: workspace:*
         version: link:../../services/gateway
@@ -152,9 +155,6 @@ importers:
       commander:
         specifier: ^14.0.3
         version: 14.0.3
-      csv-stringify:
-        specifier: ^6.6.0
-        version: 6.9.0
 
   packages/client:
     dependencies:
@@ -245,6 +245,18 @@ importers:
       '@bufbuild/protobuf':
         specifier: 'catalog:'
         version: 2.17.0
+
+  packages/event-files:
+    dependencies:
+      '@belfry/contracts':
+        specifier: workspace:*
+        version: link:../contracts
+      '@bufbuild/protobuf':
+        specifier: 'catalog:'
+        version: 2.17.0
+      csv-stringify:
+        specifier: ^6.6.0
+        version: 6.9.0
 
   packages/https-client: {}
 
@@ -344,6 +356,9 @@ importers:
       '@belfry/runtime':
         specifier: workspace:*
         version: link:../../packages/runtime
+      '@belfry/time':
+        specifier: workspace:*
+        version: link:../../packages/time
       '@bufbuild/protobuf':
         specifier: 'catalog:'
         version: 2.17.0
@@ -362,6 +377,9 @@ importers:
       '@belfry/contracts':
         specifier: workspace:*
         version: link:../../packages/contracts
+      '@belfry/event-files':
+        specifier: workspace:*
+        version: link:../../packages/event-files
       '@belfry/runtime':
         specifier: workspace:*
         version: link:../../packages/runtime

@@ -27,7 +27,10 @@ interface Options {
   /** Those that run beside the one for WNS. */
   dispatchers?: ("push" | "messaging")[];
   /** Started with the platform's clock and a trusted certificate, and found in `simulators` under the same names. */
-  simulators?: Record<string, (options: SimulatorOptions) => Promise<{ host: string; stop(): Promise<void> }>>;
+  simulators?: Record<
+    string,
+    (options: SimulatorOptions) => Promise<{ host: string; stop(): Promise<void> }>
+  >;
 }
 
 export type Platform = Awaited<ReturnType<typeof startPlatform>>;

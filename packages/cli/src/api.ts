@@ -1,4 +1,5 @@
 import { AnalyticsService } from "@belfry/contracts/analytics/v1/analytics";
+import { FollowUpService } from "@belfry/contracts/delivery/v1/follow_up";
 import { CredentialService } from "@belfry/contracts/dispatch/v1/credential";
 import { MessagingService } from "@belfry/contracts/messaging/v1/messaging";
 import { PresetService } from "@belfry/contracts/messaging/v1/preset";
@@ -28,6 +29,7 @@ const SERVICES = {
   segments: SegmentService,
   messaging: MessagingService,
   presets: PresetService,
+  followUps: FollowUpService,
   analytics: AnalyticsService,
   credentials: CredentialService,
   wns: PreviewService,

@@ -41,6 +41,8 @@ export class ApplicationChannel {
   #reported: Promise<unknown> = Promise.resolve();
   /** How long marketing skips an address after a dropped notification. */
   restMs = 0;
+  /** For devices without one. */
+  timeZone = "";
   /** Whether a send of this session has ended, so that the next need not wait for a sign-in. */
   warm = false;
 
@@ -82,6 +84,7 @@ export class ApplicationChannel {
     const { revision, pause } = setup;
     if (revision < this.#revision) return;
     this.restMs = setup.restDuration ? durationMs(setup.restDuration) : 0;
+    this.timeZone = setup.timeZone;
     if (revision > this.#revision) {
       [this.#revision, this.#session, this.#pause, this.#pausesInARow] = [revision, undefined, undefined, 0];
     }

@@ -82,13 +82,14 @@ export async function runDispatcher(
     }
 
     return async ({ data }) => {
-      const works = decodeBody(DispatchBatchesSchema, data).batches.map((batch) => workOf(batch, driver));
-      const code = checkApplicationCode(works[0]?.batch.application ?? "");
+      const { batches } = decodeBody(DispatchBatchesSchema, data);
+      const code = checkApplicationCode(batches[0]?.application ?? "");
       const application = applications.get(code) ?? new ApplicationChannel(parts, driver, code);
       applications.set(code, application);
       await application.refresh();
       if (heldInAll >= MAX_HELD || (held.get(code) ?? 0) >= MAX_HELD_PER_APPLICATION) return "later";
 
+      const works = batches.map((batch) => workOf(batch, application));
       const claims = works.map(async (work) => {
         const lease = await leases.claim(work);
         if (lease === undefined) return;
@@ -122,8 +123,15 @@ export async function runDispatcher(
   ]);
 }
 
-function workOf(batch: DispatchBatch, { rules: { channel } }: Driver): Work {
+function workOf(batch: DispatchBatch, { driver, timeZone }: ApplicationChannel): Work {
   if (batch.id === undefined || batch.expireTime === undefined)
     throw invalid("the batch has no id or expiry");
-  return { id: batch.id, batch, channel, expireTime: timestampMs(batch.expireTime), jitter: Math.random() };
+  return {
+    id: batch.id,
+    batch,
+    channel: driver.rules.channel,
+    expireTime: timestampMs(batch.expireTime),
+    timeZone,
+    jitter: Math.random(),
+  };
 }

@@ -11,6 +11,8 @@ export interface Work {
   batch: DispatchBatch;
   channel: Channel;
   expireTime: number;
+  /** The application's, for devices without one. */
+  timeZone: string;
   /** One for the whole batch, since its retries come back together. */
   jitter: number;
 }
@@ -61,6 +63,7 @@ export function eventOf(
     reply: exchange?.reply ?? { case: undefined },
     addressEffect: AddressEffect.UNSPECIFIED,
     freesCap: false,
+    timeZone: delivery.recipient?.timeZone || work.timeZone,
   };
 
   if (verdict.kind === "retry" || verdict.kind === "back-off") {

@@ -2,7 +2,7 @@ export { Counter, Gauge, Histogram } from "prom-client";
 export * from "./auth/authenticator.ts";
 export * from "./auth/caller.ts";
 export * from "./bus/bus.ts";
-export type { BusMessage, Subscription } from "./bus/jetstream.ts";
+export type { BusMessage, StreamState, Subscription } from "./bus/jetstream.ts";
 export * from "./bus/topology.ts";
 export * from "./cache.ts";
 export * from "./clock.ts";

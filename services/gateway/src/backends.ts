@@ -76,13 +76,14 @@ export function connectBackends(host: Host, addresses: Addresses, limit: RateLim
 
   const clients = Object.entries(SERVICES).map(([name, [service, owner]]) => {
     const calls = publicMethods(service).map((method) => {
-      const forward = forwarder((request) => connectionTo(owner, request), method, limit);
+      const forward = forwarder(host, (request) => connectionTo(owner, request), method, limit);
       routes.push({ method, handle: async (request, call) => forward(request, call) });
       return [method.localName, forward];
     });
     return [name, Object.fromEntries(calls)];
   });
   const handleCallback = forwarder(
+    host,
     (request) => connectionTo("dispatcher", request),
     CallbackService.method.handleCallback,
     limit,
@@ -93,6 +94,7 @@ export function connectBackends(host: Host, addresses: Addresses, limit: RateLim
 type Forward = (request: object, call?: CallOptions) => Promise<object> | AsyncIterable<object>;
 
 function forwarder(
+  host: Host,
   connectionFor: (request: object) => Connection,
   method: DescMethod,
   limit: RateLimit,
@@ -106,6 +108,16 @@ function forwarder(
   }
   return (request, call = {}) => {
     count(request, call);
-    return connectionFor(request).stream(method, request, call);
+    const stream = connectionFor(request).stream(method, request, call);
+    return method === AnalyticsService.method.followDeliveries ? untilStop(host, stream) : stream;
   };
+}
+
+/** A stream that never ends would hold up a stop. Its heartbeats bring it here within seconds. */
+async function* untilStop(host: Host, stream: AsyncIterable<object>): AsyncIterable<object> {
+  for await (const message of stream) {
+    yield message;
+    if (host.stopping.aborted)
+      throw new BelfryError(Code.Unavailable, "the gateway is stopping; go on from the latest cursor");
+  }
 }

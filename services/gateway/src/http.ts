@@ -4,6 +4,7 @@ import { fastify } from "fastify";
 import type { Backends } from "./backends.ts";
 import { callbackRoutes } from "./callbacks.ts";
 import { connectRoutes } from "./connect.ts";
+import { deliveryRoutes } from "./deliveries.ts";
 import { devtodevRoutes } from "./devtodev/routes.ts";
 import { v1Routes } from "./pushwoosh/v1.ts";
 import { v2Routes } from "./pushwoosh/v2.ts";
@@ -45,6 +46,7 @@ export async function serveHttp(host: Host, port: number, backends: Backends): P
   await app.register(v1Routes(host, backends), { prefix: "/json/1.3" });
   await app.register(v2Routes(host, backends), { prefix: "/messaging/v2" });
   await app.register(devtodevRoutes(host, backends), { prefix: "/api/v1" });
+  await app.register(deliveryRoutes(host, backends), { prefix: "/deliveries" });
   await app.register(callbackRoutes(host, backends), { prefix: "/callbacks" });
 
   await app.listen({ host: host.bindAddress, port }).catch((error) => {

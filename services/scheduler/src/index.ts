@@ -24,6 +24,7 @@ import {
 } from "@belfry/runtime";
 import { admitter } from "./admit.ts";
 import { Attachments } from "./attachments.ts";
+import { backlogCounter } from "./backlog.ts";
 import { followUpHandlers } from "./follow-ups.ts";
 import { HandOut } from "./hand-out.ts";
 import { Intake } from "./intake/intake.ts";
@@ -100,9 +101,13 @@ export const scheduler: Service = defineService(
     await consumeNotifyEvents(host, bus, intake);
 
     await serveGrpc(host, config.grpcPort, [
-      ...implement(MessagingService, authenticate, messagingHandlers({ ...parts, inboxes })),
+      ...implement(
+        MessagingService,
+        authenticate,
+        messagingHandlers({ ...parts, inboxes, countBacklog: backlogCounter(db, clock) }),
+      ),
       ...implement(PresetService, authenticate, presetHandlers(presets, applications, segments)),
-      ...implement(LedgerService, authenticate, ledgerHandlers({ ...parts, attachments })),
+      ...implement(LedgerService, authenticate, ledgerHandlers({ ...parts, attachments, audiences })),
       ...implement(FollowUpService, authenticate, followUpHandlers({ ...parts, applications, devices })),
     ]);
   },

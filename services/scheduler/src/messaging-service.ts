@@ -9,6 +9,7 @@ import type {
 import type { InboxService } from "@belfry/contracts/registry/v1/inbox";
 import { type Bus, Caller, type Client, type Clock, type Handlers } from "@belfry/runtime";
 import { fromBinary } from "@bufbuild/protobuf";
+import type { CountBacklog } from "./backlog.ts";
 import { describeMessages } from "./describe.ts";
 import { listDeadLetters } from "./intake/dead-letters.ts";
 import { type Intake, requestKeyOf } from "./intake/intake.ts";
@@ -23,10 +24,11 @@ export interface MessagingParts {
   messages: Messages;
   ledger: Ledger;
   inboxes: Client<typeof InboxService>;
+  countBacklog: CountBacklog;
 }
 
 export function messagingHandlers(parts: MessagingParts): Handlers<typeof MessagingService> {
-  const { clock, bus, intake, messages, ledger, inboxes } = parts;
+  const { clock, bus, intake, messages, ledger, inboxes, countBacklog } = parts;
 
   /** Analytics can still export the deliveries of a deleted message. */
   async function find(code: string, caller: Caller): Promise<MessageSummary> {
@@ -110,6 +112,13 @@ export function messagingHandlers(parts: MessagingParts): Handlers<typeof Messag
       );
       const reached = items.filter(({ applications }) => applications.every((code) => caller.reaches(code)));
       return { messages: await describeMessages(ledger, reached, clock.now()), nextPageToken };
+    },
+
+    getBacklog({ application }, { caller }) {
+      const only = application && caller.require(application);
+      return countBacklog(
+        (codes) => (!only || codes.includes(only)) && codes.every((code) => caller.reaches(code)),
+      );
     },
 
     listDeadLetters(request, { caller }) {

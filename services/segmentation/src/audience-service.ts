@@ -1,5 +1,5 @@
 import { PassThrough } from "node:stream";
-import { checkRequired, invalid, pageSizeOf } from "@belfry/contracts";
+import { checkRequired, invalid, notFound, pageSizeOf } from "@belfry/contracts";
 import { Role } from "@belfry/contracts/auth/v1/access";
 import {
   type Audience,
@@ -57,8 +57,22 @@ export function audienceHandlers(
       return { matches, nextPageToken };
     },
 
-    explainAudience: async ({ audience, hwid }, context) =>
-      explain(devices, await searchFor(audience, context), checkRequired("hwid", hwid, 256), context.caller),
+    async explainAudience({ audience, hwid }, context) {
+      const search = await searchFor(audience, context);
+      const explanation = await explain(devices, search, checkRequired("hwid", hwid, 256), context.caller);
+      if (explanation === undefined) throw notFound("device", hwid);
+      return explanation;
+    },
+
+    async explainSelection({ selection, referenceTime, hwid }, { timeoutMs }) {
+      if (!selection || !referenceTime) throw invalid("selection and reference_time are required");
+      const search = { selection, now: timestampMs(referenceTime), maxTimeMS: timeoutMs };
+      const viewer = new Caller(Role.ANALYST, {
+        allApplications: false,
+        applications: selection.applications,
+      });
+      return { explanation: await explain(devices, search, hwid, viewer) };
+    },
 
     async resolveAudience({ audiences, reach = Caller.anonymous.reach, valueNames, listing }) {
       const author = new Caller(Role.SENDER, reach);

@@ -1,16 +1,17 @@
 import { compileSelection, conditionFilter, partsOf, printExpression } from "@belfry/audience";
-import { enumName, notFound } from "@belfry/contracts";
+import { enumName } from "@belfry/contracts";
 import type { Expression } from "@belfry/contracts/audience/v1/expression";
 import { PlatformSchema } from "@belfry/contracts/common/v1/platform";
 import { TagScope } from "@belfry/contracts/registry/v1/tag";
 import {
   type ExplainAudienceResponse,
   ExplainAudienceResponseSchema,
+  type Listed,
   type Selection,
   type Step,
   StepSchema,
 } from "@belfry/contracts/segmentation/v1/segmentation";
-import { type DeviceDocument, eventKey, getTag, installationOf } from "@belfry/devices";
+import { type DeviceDocument, eventKey, getTag, installationOf, userIdOf } from "@belfry/devices";
 import type { Caller } from "@belfry/runtime";
 import { create } from "@bufbuild/protobuf";
 import type { Collection, Document } from "mongodb";
@@ -25,17 +26,16 @@ const OPERATIONS: Record<string, { text: string; holds(parts: boolean[]): boolea
   },
 };
 
-/** Tries each condition on one device, with the very filters that a count or a send uses. */
+/** Tries each condition on one device, with the very filters that a count or a send uses. Undefined if the caller sees no such device. */
 export async function explain(
   devices: Collection<DeviceDocument>,
   { selection, now }: Search,
   hwid: string,
   caller: Caller,
-): Promise<ExplainAudienceResponse> {
+): Promise<ExplainAudienceResponse | undefined> {
   const stored = await devices.findOne({ hwid });
   const installations = stored?.installations.filter(({ application }) => caller.reaches(application)) ?? [];
-  if (stored === null || installations.length === 0 || selection.tree === undefined)
-    throw notFound("device", hwid);
+  if (stored === null || installations.length === 0 || selection.tree === undefined) return undefined;
   const device = { ...stored, installations };
   const passes = async (filter: Document | undefined): Promise<boolean> =>
     filter !== undefined &&
@@ -76,7 +76,7 @@ export async function explain(
 
 function summarize(
   device: DeviceDocument,
-  { platforms, limit, underCap, requestApplication }: Selection,
+  { platforms, limit, listed, underCap, requestApplication }: Selection,
   applications: string[],
   [whole]: Step[],
 ): string {
@@ -88,6 +88,10 @@ function summarize(
   if (!whole?.holds) return "Out: the expression does not hold for the device.";
   if (platforms.length > 0 && !platforms.includes(device.platform))
     return "Out: the device's platform was not asked for.";
+  const isIn = ({ hwids, userIds }: Listed): boolean =>
+    hwids.includes(device.hwid) ||
+    device.installations.some((each) => userIds.includes(userIdOf(each) ?? ""));
+  if (!listed.every(isIn)) return "Out: the device is not among the listed recipients.";
   if (underCap && installationOf(device, requestApplication))
     return "Out: it has reached the application's frequency cap.";
   return "Out: the expression holds, but picks no installation in the applications that were asked for.";

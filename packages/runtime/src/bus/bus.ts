@@ -11,6 +11,7 @@ import {
   type PublishOptions,
   type PulledMessage,
   type StoredMessage,
+  type StreamState,
   type Subscription,
 } from "./jetstream.ts";
 import { type Stream, streams } from "./topology.ts";
@@ -139,6 +140,15 @@ export class Bus {
     });
   }
 
+  stateOf(stream: Stream): Promise<StreamState> {
+    return this.jetStream.ensureStream(stream).catch(unavailable);
+  }
+
+  /** The first message on a subject from a sequence on, if there is one. */
+  next(stream: Stream, subject: string, from: number): Promise<StoredMessage | undefined> {
+    return this.jetStream.next(stream, subject, from).catch(unavailable);
+  }
+
   /**
    * Up to `limit` of the messages on a subject that come after a `position`. With "", or with a position in a
    * stream that has since been lost, they are the first.
@@ -149,12 +159,12 @@ export class Bus {
     after: string,
     limit: number,
   ): Promise<(StoredMessage & { position: string })[]> {
-    const { epoch } = await this.jetStream.ensureStream(stream).catch(unavailable);
+    const { epoch } = await this.stateOf(stream);
     const [afterEpoch, afterSequence = 0] = after.split(".").map(Number);
     const messages: StoredMessage[] = [];
     while (messages.length < limit) {
       const from = (messages.at(-1)?.sequence ?? (afterEpoch === epoch ? afterSequence : 0)) + 1;
-      const next = await this.jetStream.next(stream, subject, from).catch(unavailable);
+      const next = await this.next(stream, subject, from);
       if (next === undefined) break;
       messages.push(next);
     }
@@ -164,7 +174,7 @@ export class Bus {
   /** Waits until everything published so far has been handled. False if that takes longer than `timeoutMs`. */
   async caughtUp(subscription: Subscription, timeoutMs: number): Promise<boolean> {
     const deadline = performance.now() + timeoutMs;
-    const { lastSequence } = await this.jetStream.ensureStream(subscription.stream).catch(unavailable);
+    const { lastSequence } = await this.stateOf(subscription.stream);
     while (!(await this.jetStream.hasHandled(subscription, lastSequence).catch(unavailable))) {
       if (performance.now() > deadline || this.host.stopping.aborted) return false;
       await sleep(20);

@@ -47,8 +47,16 @@ export interface PulledMessage extends BusMessage {
   working(): void;
 }
 
-export interface StoredMessage extends Pick<BusMessage, "subject" | "storeTime" | "sequence"> {
+export interface StoredMessage extends Pick<BusMessage, "subject" | "data" | "storeTime" | "sequence"> {
   header(name: string): string;
+}
+
+export interface StreamState {
+  /** When it was made. One that is lost and made again counts its messages anew. */
+  epoch: number;
+  /** The messages before this one have aged out. */
+  firstSequence: number;
+  lastSequence: number;
 }
 
 export interface PublishOptions {
@@ -133,8 +141,8 @@ export class JetStream {
     });
   }
 
-  /** Makes a stream if it is missing. One that is made again has a new `epoch`, and counts its messages anew. */
-  async ensureStream(stream: Stream): Promise<{ epoch: number; lastSequence: number }> {
+  /** Makes a stream if it is missing. */
+  async ensureStream(stream: Stream): Promise<StreamState> {
     const { streams } = this.manager;
     const { created, state } = await this.#whileConnected(() =>
       streams.info(stream.name).catch((error) => {
@@ -143,7 +151,7 @@ export class JetStream {
         return streams.add({ ...configOf(stream), num_replicas: this.replicas });
       }),
     );
-    return { epoch: Date.parse(created), lastSequence: state.last_seq };
+    return { epoch: Date.parse(created), firstSequence: state.first_seq, lastSequence: state.last_seq };
   }
 
   /** Resolves once the stream has stored the message. A stream that has been lost is made again. */
@@ -210,9 +218,15 @@ export class JetStream {
   async next(stream: Stream, subject: string, from: number): Promise<StoredMessage | undefined> {
     try {
       const request = { seq: from, next_by_subj: subject };
-      const stored = await this.manager.streams.getMessage(stream.name, request);
+      const stored = await this.#whileConnected(() => this.manager.streams.getMessage(stream.name, request));
       const header = (name: string): string => stored.header.get(name);
-      return { subject: stored.subject, sequence: stored.seq, storeTime: Number(stored.time), header };
+      return {
+        subject: stored.subject,
+        data: stored.data,
+        sequence: stored.seq,
+        storeTime: Number(stored.time),
+        header,
+      };
     } catch (error) {
       if (error instanceof NatsError && error.api_error?.err_code === MESSAGE_NOT_FOUND) return undefined;
       throw error;

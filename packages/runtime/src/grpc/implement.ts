@@ -35,8 +35,21 @@ export function implement<Service extends DescService>(
       async handle(request, { authorization, timeoutMs, signal }) {
         const caller = await authenticate(authorization);
         caller.admit(access);
-        return handler(request, { caller, timeoutMs, signal });
+        const answer = handler(request, { caller, timeoutMs, signal });
+        if (method.methodKind === "unary") return answer;
+        return whileValid(answer as AsyncIterable<object>, () => authenticate(authorization));
       },
     };
   });
+}
+
+/** A stream can outlast its key, and must then end. */
+async function* whileValid(
+  stream: AsyncIterable<object>,
+  checkKey: () => Promise<unknown>,
+): AsyncIterable<object> {
+  for await (const message of stream) {
+    await checkKey();
+    yield message;
+  }
 }

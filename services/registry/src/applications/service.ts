@@ -89,6 +89,7 @@ export function applicationHandlers(
         revision,
         pause: pause && describePause(pause),
         restDuration: restDurationOf(application),
+        timeZone: application.timeZone ?? "UTC",
       };
       try {
         const credentials = applications.credentialsOf(application, channel);

@@ -44,6 +44,8 @@ export function keyHandlers(keys: Keys, applications: Applications): Handlers<ty
       return { key };
     },
 
+    getOwnAccess: async (_, { caller }) => ({ role: caller.role, reach: caller.reach }),
+
     authenticate: async ({ token }) => ({ key: await keys.find(token) }),
   };
 }

@@ -54,7 +54,11 @@ export class Ledger {
     const batches = db.collection<BatchDocument>("batches");
     await batches.createIndexes([
       { name: "order", key: { message: 1, sequence: 1 } },
-      { name: "open", key: { message: 1, state: 1, dueTime: 1 } },
+      {
+        name: "open",
+        key: { message: 1, state: 1, dueTime: 1 },
+        partialFilterExpression: { state: { $gte: "queued" } },
+      },
       { name: "leases", key: { dueTime: 1 }, partialFilterExpression: { state: "sending" } },
       {
         name: "held",

@@ -1,6 +1,8 @@
-import { wrongState } from "@belfry/contracts";
+import { notFound, timestampOf, wrongState } from "@belfry/contracts";
 import { Halt, type LedgerService } from "@belfry/contracts/dispatch/v1/dispatch";
-import type { Bus, Clock, Handlers } from "@belfry/runtime";
+import { type AudienceService, SelectionSchema } from "@belfry/contracts/segmentation/v1/segmentation";
+import type { Bus, Client, Clock, Handlers } from "@belfry/runtime";
+import { fromBinary } from "@bufbuild/protobuf";
 import type { Attachments } from "../attachments.ts";
 import type { Messages } from "../messages.ts";
 import type { Ledger } from "./ledger.ts";
@@ -12,6 +14,7 @@ interface Parts {
   ledger: Ledger;
   messages: Messages;
   attachments: Attachments;
+  audiences: Client<typeof AudienceService>;
 }
 
 export function ledgerHandlers({
@@ -20,6 +23,7 @@ export function ledgerHandlers({
   ledger,
   messages,
   attachments,
+  audiences,
 }: Parts): Handlers<typeof LedgerService> {
   return {
     async claimBatches({ claims }) {
@@ -43,6 +47,16 @@ export function ledgerHandlers({
       const codes = [...new Set(ids.map(({ messageCode }) => messageCode))];
       const [revoked, halts] = await Promise.all([ledger.renew(ids), messages.halts(codes, clock.now())]);
       return { revoked, halts };
+    },
+
+    async explainTargeting({ messageCode, hwid }) {
+      const message = await messages.get(messageCode);
+      if (message === null) throw notFound("message", messageCode);
+      const selection = fromBinary(SelectionSchema, message.selection.value());
+      const referenceTime = timestampOf(message.startTime);
+      return {
+        explanation: (await audiences.explainSelection({ selection, referenceTime, hwid })).explanation,
+      };
     },
 
     async republishOutcomes({ messageCode, knownOutcomes }) {

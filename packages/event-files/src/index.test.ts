@@ -1,0 +1,38 @@
+import { DeliveryEventSchema } from "@belfry/contracts/delivery/v1/delivery";
+import { create } from "@bufbuild/protobuf";
+import { expect, test } from "vitest";
+import { writeEvents } from "./index.ts";
+
+async function written(format, ...hwids) {
+  async function* parts() {
+    for (const hwid of hwids) yield { events: [create(DeliveryEventSchema, { hwid })] };
+  }
+  let text = "";
+  for await (const piece of writeEvents(parts(), format)) text += piece;
+  return text;
+}
+
+test.each([
+  "=1+1",
+  "+1",
+  "-1+1",
+  "@SUM(A1)",
+  " =1",
+  "\t=1",
+  "\r=1",
+  "＝1",
+  "a;=1",
+  'a;"=1',
+  "a\t@1",
+  "a\n=1",
+])("%j starts no formula, whatever parts the cells", async (hwid) => {
+  const cells = (await written("csv", hwid)).split(/[,;\t\r\n]/);
+  expect(cells.filter((cell) => /^[ "]*[=+\-@＝]/.test(cell))).toEqual([]);
+  expect(JSON.parse(await written("jsonl", hwid)).hwid).toBe(hwid);
+});
+
+test("a CSV export has one heading, also when it is empty", async () => {
+  const lines = (await written("csv", "a-1", "b; c")).trimEnd().split("\n");
+  expect(lines.map((line) => line.split(",")[3])).toEqual(["hwid", "a-1", "b; c"]);
+  expect(await written("csv")).toBe(`${lines[0]}\n`);
+});

@@ -1,0 +1,42 @@
+import { BelfryError, Code } from "@belfry/contracts";
+import type { LedgerService } from "@belfry/contracts/dispatch/v1/dispatch";
+import type { Message } from "@belfry/contracts/messaging/v1/messaging";
+import { type Bus, type Client, type Host, type Subscription, streams } from "@belfry/runtime";
+import { timestampMs } from "@bufbuild/protobuf/wkt";
+import type { Events } from "./events.ts";
+
+export const DELIVERIES: Subscription = { stream: streams.delivery, name: "analytics" };
+
+const CATCH_UP_MS = 30_000;
+
+/** The scheduler reads the same stream as analytics, so events that it has counted may still be on the bus, or lost with it. */
+export class Completeness {
+  constructor(
+    private readonly host: Host,
+    private readonly bus: Bus,
+    private readonly events: Events,
+    private readonly ledger: Client<typeof LedgerService>,
+  ) {}
+
+  /** Waits until everything that has been published is stored. */
+  async catchUp(): Promise<void> {
+    if (await this.bus.caughtUp(DELIVERIES, CATCH_UP_MS)) return;
+    throw new BelfryError(Code.Unavailable, "analytics is still storing earlier events; try again");
+  }
+
+  /** Sees to it that a finished message's outcomes are stored, and gives the number that cannot be had. */
+  async complete({ code, targeted, startTime }: Message): Promise<number> {
+    const { host, events, ledger } = this;
+    const missing = (counts: object): number => Object.values(counts).reduce((left, n) => left - n, targeted);
+    if (missing(await events.outcomeCounts(code)) === 0) return 0;
+    await this.catchUp();
+    const knownOutcomes = await events.outcomeCounts(code);
+    // What has been purged is in the rollups, and must not come again.
+    if (missing(knownOutcomes) === 0 || (startTime && events.isPast(timestampMs(startTime))))
+      return missing(knownOutcomes);
+    host.log.warn({ message: code, missing: missing(knownOutcomes) }, "asking the ledger for lost outcomes");
+    await ledger.republishOutcomes({ messageCode: code, knownOutcomes });
+    await this.catchUp();
+    return missing(await events.outcomeCounts(code));
+  }
+}

@@ -1,0 +1,76 @@
+// Puts what is known of one delivery into words.
+import { enumName } from "@belfry/contracts";
+import { type DeliveryEvent, Outcome, OutcomeSchema } from "@belfry/contracts/delivery/v1/delivery";
+import { type Message, MessageState } from "@belfry/contracts/messaging/v1/messaging";
+import type { ExplainAudienceResponse } from "@belfry/contracts/segmentation/v1/segmentation";
+
+const SKIPS: Record<string, string> = {
+  no_address: "the device had no address, as when notifications are turned off",
+  address_expired: "the device's address had expired",
+  expired: "the message had expired by then",
+  capped: "the device had reached a frequency cap",
+  cancelled: "the message was cancelled",
+  resting: "the provider had dropped an earlier notification, so marketing was leaving the address alone",
+  missing_value: "the device lacked a value that the content needs",
+  opted_out: "the person had opted out",
+};
+
+const FOLLOW_UPS: Partial<Record<Outcome, string>> = {
+  [Outcome.RECEIVED]: "It has arrived.",
+  [Outcome.OPENED]: "It has been opened.",
+  [Outcome.UNDELIVERED]: "The provider could then not deliver it.",
+  [Outcome.UNSUBSCRIBED]: "The person has unsubscribed.",
+};
+
+/** `events` are oldest first. */
+export function explainEvents(events: DeliveryEvent[]): string {
+  const finals = events.filter(({ outcome }) => outcome < Outcome.RETRYING);
+  const attempts =
+    finals.length > 0 ? finals : events.filter(({ outcome }) => outcome === Outcome.RETRYING).slice(-1);
+  const told = attempts.map(
+    (event) => (attempts.length > 1 ? `${event.application}: ` : "") + sentenceOf(event),
+  );
+  return [...told, ...events.flatMap(({ outcome }) => FOLLOW_UPS[outcome] ?? [])].join(" ");
+}
+
+function sentenceOf({ outcome, reason, detail, attempt, reply }: DeliveryEvent): string {
+  const cause = detail ? `${reason}: ${detail}` : reason;
+  switch (outcome) {
+    case Outcome.ACCEPTED: {
+      const isOffline = reply.case === "wns" && reply.value.deviceConnectionStatus.endsWith("disconnected");
+      return isOffline
+        ? "WNS accepted it, but the device was offline, and gets it only if it connects while WNS keeps it."
+        : "The provider accepted it, which does not prove that it was shown.";
+    }
+    case Outcome.DROPPED:
+      return `The provider discarded it (${cause}).`;
+    case Outcome.SKIPPED:
+      return `It was not sent: ${SKIPS[reason] ?? cause}.`;
+    case Outcome.RETRYING:
+      return `Attempt ${attempt} went wrong (${cause}), and another will follow.`;
+    default:
+      return `It ${enumName(OutcomeSchema, outcome)} (${cause}).`;
+  }
+}
+
+/** For a device without events. `audience` is undefined if the message's applications do not have the device. */
+export function explainAbsence(message: Message, audience: ExplainAudienceResponse | undefined): string {
+  if (audience === undefined) return "The message's applications have no such device.";
+  if (audience.applications.length === 0)
+    return `As the device is now, it is not in the audience. ${audience.summary}`;
+  switch (message.state) {
+    case MessageState.SCHEDULED:
+      return "The device is in the audience, and the message has not started.";
+    case MessageState.PAUSED:
+      return "The device is in the audience, and the message is paused.";
+    case MessageState.DONE:
+      if (message.targeted === 0 && message.cancelTime) return "The message was cancelled before it started.";
+      if (message.problem)
+        return `The device is in the audience, which was not read to its end: ${message.problem}`;
+      return "The device is in the audience now, but was not picked when the message was sent. It has registered or changed since, or the audience was limited.";
+    default:
+      return message.holdReason
+        ? `The device is in the audience, and the message waits for a paused channel (${message.holdReason}).`
+        : "The device is in the audience, and its turn or its local time has not come.";
+  }
+}

@@ -1,0 +1,122 @@
+import { gather, isDuplicateKey } from "@belfry/runtime";
+import type { Collection, Db } from "mongodb";
+import { BUS_ORDER, type Bundle, eventsIn, firstOfEach } from "./events.ts";
+import type { Addition, Rollups } from "./rollups.ts";
+import { tallyOf } from "./tally.ts";
+
+/** The one document that says which fold is the latest. */
+interface Fold {
+  _id: "latest";
+  number: number;
+  /** The ids of its bundles, in the order of the bus. None once it is complete. */
+  bundles: string[];
+}
+
+type Head = Pick<Bundle, "_id" | "message" | "sequence" | "application" | "tally">;
+
+const BUNDLES_IN_FOLD = 2000;
+const HEAD = { message: 1, sequence: 1, application: 1, tally: 1 };
+
+/**
+ * Adds stored events to the rollups, exactly once and without a transaction. A fold fixes its number and its bundles
+ * first, and a rollup takes each number once. So any replica may carry out the latest fold, also after a crash
+ * halfway, and the next begins only when it is complete.
+ */
+export class Folder {
+  readonly #folds: Collection<Fold>;
+  readonly #gathered = gather(
+    async (calls: null[]) => {
+      const isFull = await this.#foldNext();
+      return calls.map(() => isFull);
+    },
+    { atOnce: 1 },
+  );
+
+  constructor(
+    db: Db,
+    private readonly bundles: Collection<Bundle>,
+    private readonly rollups: Rollups,
+  ) {
+    this.#folds = db.collection("folds");
+  }
+
+  /** Carries out a fold that begins no earlier than the call. True if it may have left bundles for the next. */
+  fold(): Promise<boolean> {
+    return this.#gathered(null);
+  }
+
+  async #foldNext(): Promise<boolean> {
+    for (;;) {
+      const latest = await this.#folds.findOne({ _id: "latest" });
+      if (latest?.bundles.length) await this.#carryOut(latest);
+      const options = { hint: "unfolded", sort: BUS_ORDER, limit: BUNDLES_IN_FOLD, projection: { _id: 1 } };
+      const unfolded = await this.bundles.find({ tally: { $exists: true } }, options).toArray();
+      if (unfolded.length === 0) return false;
+      const next = { number: (latest?.number ?? 0) + 1, bundles: unfolded.map(({ _id }) => _id) };
+      if (!(await this.#begin(next))) continue;
+      await this.#carryOut(next);
+      return unfolded.length === BUNDLES_IN_FOLD;
+    }
+  }
+
+  /** False if another replica has begun a fold of that number. */
+  async #begin(fold: Omit<Fold, "_id">): Promise<boolean> {
+    try {
+      await this.#folds.replaceOne({ _id: "latest", number: fold.number - 1 }, fold, { upsert: true });
+      return true;
+    } catch (error) {
+      if (isDuplicateKey(error)) return false;
+      throw error;
+    }
+  }
+
+  async #carryOut({ number, bundles: ids }: Omit<Fold, "_id">): Promise<void> {
+    const own = { _id: { $in: ids } };
+    const heads: Head[] = await this.bundles
+      .find(own, { projection: HEAD, batchSize: ids.length + 1 })
+      .toArray();
+    // A tally goes only after the whole fold is in the rollups.
+    if (heads.every(({ tally }) => tally)) await this.rollups.add(number, await this.#additions(heads));
+    await this.bundles.updateMany(own, { $unset: { tally: "" } });
+    await this.#folds.updateOne({ _id: "latest", number }, { $set: { bundles: [] } });
+  }
+
+  /** The stored tallies will do, but for batches that had several rounds, and so may hold an event twice. */
+  async #additions(heads: Head[]): Promise<Addition[]> {
+    const batchOf = ({ message, sequence }: Pick<Bundle, "message" | "sequence">): string =>
+      `${message}.${sequence}`;
+    const batches = new Set(heads.map(batchOf));
+    const filter = {
+      later: true as const,
+      message: { $in: [...new Set(heads.map(({ message }) => message))] },
+      sequence: { $in: [...new Set(heads.map(({ sequence }) => sequence))] },
+    };
+    const later = await this.bundles
+      .find(filter, { hint: "later", projection: { _id: 0, message: 1, sequence: 1 } })
+      .toArray();
+    const contested = new Map(
+      later.filter((batch) => batches.has(batchOf(batch))).map((batch) => [batchOf(batch), batch]),
+    );
+
+    const additions: Addition[] = heads
+      .filter((head) => !contested.has(batchOf(head)))
+      .map(({ application, message, tally = "" }) => ({ application, message, ...JSON.parse(tally) }));
+    const ids = new Set(heads.map(({ _id }) => _id));
+    for (const { message, sequence } of contested.values()) {
+      const all = await this.bundles
+        .find({ message, sequence }, { sort: BUS_ORDER, projection: { ...HEAD, events: 1 } })
+        .toArray();
+      const isFirst = firstOfEach();
+      for (const folded of all.filter(({ _id, tally }) => !tally && !ids.has(_id)))
+        eventsIn(folded).forEach(isFirst);
+      for (const bundle of all.filter(({ _id }) => ids.has(_id))) {
+        additions.push({
+          application: bundle.application,
+          message,
+          ...tallyOf(eventsIn(bundle).filter(isFirst)),
+        });
+      }
+    }
+    return additions;
+  }
+}

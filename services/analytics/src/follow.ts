@@ -1,0 +1,133 @@
+// Reads the delivery stream for a caller. NATS keeps nothing for a reader, so any replica can go on from any cursor.
+import { BelfryError, Code, checkEnum, checkLength, enumName, invalid, wrongState } from "@belfry/contracts";
+import type {
+  FollowDeliveriesRequest,
+  FollowDeliveriesResponseSchema,
+} from "@belfry/contracts/analytics/v1/analytics";
+import { ChannelSchema } from "@belfry/contracts/common/v1/channel";
+import {
+  DeliveryBatchSchema,
+  type DeliveryEvent,
+  OutcomeSchema,
+} from "@belfry/contracts/delivery/v1/delivery";
+import {
+  type Bus,
+  type Caller,
+  type Context,
+  type Host,
+  type StreamState,
+  sleep,
+  streams,
+} from "@belfry/runtime";
+import { fromBinary, type MessageInitShape } from "@bufbuild/protobuf";
+import { checkTime, MAX_NAME_LENGTH } from "./requests.ts";
+
+/** After the event `index` of a bus message, or without an index after all of them. */
+interface Cursor {
+  epoch: number;
+  sequence: number;
+  index?: number;
+}
+
+const IDLE_LOOK_MS = 200;
+const HEARTBEAT_MS = 2000;
+
+export async function* follow(
+  host: Host,
+  bus: Bus,
+  request: FollowDeliveriesRequest,
+  { caller, signal }: Context,
+): AsyncIterable<MessageInitShape<typeof FollowDeliveriesResponseSchema>> {
+  const { subject, wanted } = filterOf(request, caller);
+  let cursor = await startOf(bus, request);
+  let heartbeatTime = 0;
+  while (!signal.aborted) {
+    if (host.stopping.aborted)
+      throw new BelfryError(Code.Unavailable, "analytics is stopping; go on from the latest cursor");
+    const known = await bus.stateOf(streams.delivery);
+    if (known.epoch !== cursor.epoch) cursor = { epoch: known.epoch, sequence: 0 };
+    const from = cursor.sequence + (cursor.index === undefined ? 1 : 0);
+    if (from < known.firstSequence)
+      throw wrongState("events after this cursor have left the stream; export them, and follow from a time");
+
+    const message = from > known.lastSequence ? undefined : await bus.next(streams.delivery, subject, from);
+    const { epoch, sequence, index: last = -1 } = cursor;
+    cursor = { epoch, sequence: message?.sequence ?? Math.max(known.lastSequence, sequence) };
+    const events = eventsOn(message?.data).flatMap((event, index) => {
+      const isNew = cursor.sequence > sequence || index > last;
+      return isNew && wanted(event) ? { event, cursor: textOf({ ...cursor, index }) } : [];
+    });
+    if (events.length > 0 || performance.now() >= heartbeatTime) {
+      yield { events, cursor: textOf(cursor) };
+      heartbeatTime = performance.now() + HEARTBEAT_MS;
+    }
+    if (message === undefined) await sleep(IDLE_LOOK_MS, signal);
+  }
+}
+
+function filterOf(
+  request: FollowDeliveriesRequest,
+  caller: Caller,
+): { subject: string; wanted(event: DeliveryEvent): boolean } {
+  const application = request.application ? caller.require(request.application) : "*";
+  const channel = request.channel
+    ? enumName(ChannelSchema, checkEnum("channel", ChannelSchema, request.channel))
+    : "*";
+  const message = checkLength("message_code", request.messageCode, 64).toUpperCase();
+  const campaign = checkLength("campaign", request.campaign, MAX_NAME_LENGTH);
+  const hwid = checkLength("hwid", request.hwid, MAX_NAME_LENGTH);
+  const outcomes = new Set(request.outcomes.map((outcome) => checkEnum("outcomes", OutcomeSchema, outcome)));
+  return {
+    subject: `belfry.delivery.${application}.${channel}`,
+    wanted: (event) =>
+      (!message || event.messageCode === message) &&
+      (!campaign || event.campaign === campaign) &&
+      (!hwid || event.hwid === hwid) &&
+      (outcomes.size === 0 || outcomes.has(event.outcome)) &&
+      caller.reaches(event.application),
+  };
+}
+
+async function startOf(bus: Bus, { after, sinceTime }: FollowDeliveriesRequest): Promise<Cursor> {
+  const since = checkTime("since_time", sinceTime);
+  const state = await bus.stateOf(streams.delivery);
+  if (after === "")
+    return {
+      epoch: state.epoch,
+      sequence: since ? await lastBefore(bus, state, Number(since)) : state.lastSequence,
+    };
+  const [, epoch, sequence, index] = /^(\d{1,15})\.(\d{1,15})(?:\.(\d{1,9}))?$/.exec(after) ?? [];
+  if (epoch === undefined || (Number(epoch) === state.epoch && Number(sequence) > state.lastSequence)) {
+    throw invalid("after is not a cursor that was handed out");
+  }
+  return {
+    epoch: Number(epoch),
+    sequence: Number(sequence),
+    index: index === undefined ? undefined : Number(index),
+  };
+}
+
+/** The sequence before that of the first message that was stored at a time or later. */
+async function lastBefore(bus: Bus, state: StreamState, time: number): Promise<number> {
+  let [low, high] = [Math.max(state.firstSequence - 1, 0), state.lastSequence];
+  while (low < high) {
+    const middle = Math.ceil((low + high) / 2);
+    const message = await bus.next(streams.delivery, streams.delivery.subjects, middle);
+    if (message && message.storeTime < time) low = middle;
+    else high = middle - 1;
+  }
+  return low;
+}
+
+function textOf({ epoch, sequence, index }: Cursor): string {
+  return index === undefined ? `${epoch}.${sequence}` : `${epoch}.${sequence}.${index}`;
+}
+
+/** What cannot be decoded is not Belfry's, and would stop a reader at the same place each time that it resumed. */
+function eventsOn(data: Uint8Array | undefined): DeliveryEvent[] {
+  try {
+    return data ? fromBinary(DeliveryBatchSchema, data).events : [];
+  } catch {
+    return [];
+  }
+}

@@ -1,0 +1,81 @@
+import { checkEnum, checkLength, DAY_MS, enumName, invalid } from "@belfry/contracts";
+import {
+  type GetReportRequest,
+  type GetReportResponse,
+  GetReportResponseSchema,
+} from "@belfry/contracts/analytics/v1/analytics";
+import { Grouping, GroupingSchema } from "@belfry/contracts/analytics/v1/report";
+import { ChannelSchema } from "@belfry/contracts/common/v1/channel";
+import type { Caller } from "@belfry/runtime";
+import { create } from "@bufbuild/protobuf";
+import { figuresOf, funnelOf, latencyOf, presenceOf } from "./figures.ts";
+import { applicationsOf, MAX_NAME_LENGTH, periodOf } from "./requests.ts";
+import type { Rollup, RollupQuery, Rollups, Scope } from "./rollups.ts";
+import { addCounts, type Counts } from "./tally.ts";
+
+const DEFAULT_DAYS = 30;
+const MAX_ROWS = 10_000;
+
+const KEYS: Record<Grouping, (rollup: Rollup) => string | undefined> = {
+  [Grouping.UNSPECIFIED]: () => undefined,
+  [Grouping.HOUR]: ({ hour }) => hour.toISOString().replace(".000", ""),
+  [Grouping.DAY]: ({ hour }) => hour.toISOString().slice(0, 10),
+  [Grouping.CHANNEL]: ({ channel }) => enumName(ChannelSchema, channel),
+  [Grouping.APPLICATION]: ({ application }) => application,
+  [Grouping.CAMPAIGN]: ({ campaign }) => campaign,
+  [Grouping.MESSAGE]: ({ message }) => message,
+};
+
+/** `message` is the request's, as it is stored. */
+export function queryOf(
+  request: GetReportRequest,
+  message: string | undefined,
+  caller: Caller,
+  now: number,
+): RollupQuery {
+  const { groupBy, channel } = request;
+  if (groupBy) checkEnum("group_by", GroupingSchema, groupBy);
+  const campaign = checkLength("campaign", request.campaign, MAX_NAME_LENGTH) || undefined;
+  const { start, end } = periodOf(request);
+  let scope: Scope = "application";
+  if (campaign || groupBy === Grouping.CAMPAIGN) scope = "campaign";
+  if (message || groupBy === Grouping.MESSAGE) scope = "message";
+  return {
+    scope,
+    applications: applicationsOf(request, caller),
+    campaign,
+    message,
+    channel: channel ? checkEnum("channel", ChannelSchema, channel) : undefined,
+    start: start ?? new Date(message ? 0 : Number(end ?? now) - DEFAULT_DAYS * DAY_MS),
+    end,
+  };
+}
+
+export async function reportOf(
+  rollups: Rollups,
+  query: RollupQuery,
+  groupBy: Grouping,
+): Promise<GetReportResponse> {
+  const totals: Counts = {};
+  const rows = new Map<string, Counts>();
+  for await (const rollup of rollups.read(query)) {
+    addCounts(totals, rollup.counts);
+    const key = KEYS[groupBy](rollup);
+    if (key === undefined) continue;
+    const row = rows.get(key);
+    if (row) addCounts(row, rollup.counts);
+    else rows.set(key, rollup.counts);
+    if (rows.size > MAX_ROWS) throw invalid(`the report has over ${MAX_ROWS} rows; ask for a shorter time`);
+  }
+  return create(GetReportResponseSchema, {
+    totals: figuresOf(totals),
+    presence: presenceOf(totals),
+    rows: [...rows]
+      .sort(([a], [b]) => (a < b ? -1 : 1))
+      .map(([key, counts]) => ({
+        key,
+        funnel: funnelOf(counts),
+        latency: { ...latencyOf(counts), buckets: [] },
+      })),
+  });
+}

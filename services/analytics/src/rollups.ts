@@ -1,0 +1,141 @@
+import { DAY_MS, invalid } from "@belfry/contracts";
+import type { Channel } from "@belfry/contracts/common/v1/channel";
+import { writeAll } from "@belfry/runtime";
+import type { Collection, Db, Filter } from "mongodb";
+import { addCounts, type Counts, HOUR_MS, type Tally } from "./tally.ts";
+
+/** Each event is counted in every scope, so that a report reads as few rollups as it can. */
+export type Scope = "application" | "campaign" | "message";
+
+/** The counts of one hour on one channel. */
+export interface Rollup {
+  _id: string;
+  scope: Scope;
+  application: string;
+  campaign?: string;
+  message?: string;
+  channel: Channel;
+  hour: Date;
+  counts: Counts;
+  /** The number of the latest fold that has added to it. */
+  fold: number;
+}
+
+export interface Addition extends Tally {
+  application: string;
+  message: string;
+}
+
+export interface RollupQuery {
+  scope: Scope;
+  /** Undefined: all. */
+  applications?: string[];
+  campaign?: string;
+  message?: string;
+  channel?: Channel;
+  /** Both are widened to whole hours. */
+  start: Date;
+  end?: Date;
+}
+
+const KEEP_DAYS = 400;
+const MAX_ROLLUPS_IN_REPORT = 200_000;
+
+export class Rollups {
+  private constructor(private readonly collection: Collection<Rollup>) {}
+
+  static async open(db: Db): Promise<Rollups> {
+    const collection = db.collection<Rollup>("rollups");
+    await collection.createIndexes([
+      { name: "application", key: { scope: 1, application: 1, hour: 1 } },
+      {
+        name: "campaign",
+        key: { campaign: 1, scope: 1, hour: 1 },
+        partialFilterExpression: { campaign: { $exists: true } },
+      },
+      { name: "purge", key: { hour: 1 }, expireAfterSeconds: (KEEP_DAYS * DAY_MS) / 1000 },
+    ]);
+    return new Rollups(collection);
+  }
+
+  /** Adds to each rollup once, however often and by however many it is called for one fold. */
+  async add(fold: number, additions: Addition[]): Promise<void> {
+    const sums = new Map<string, { fields: Partial<Rollup>; counts: Counts }>();
+    for (const { application, message, campaign, channel, hours } of additions) {
+      const scopes: [string, Partial<Rollup>][] = [
+        ["application", { scope: "application" }],
+        [`message ${message}`, { scope: "message", message, campaign: campaign || undefined }],
+      ];
+      if (campaign) scopes.push([`campaign ${campaign}`, { scope: "campaign", campaign }]);
+      for (const [hour, counts] of Object.entries(hours)) {
+        for (const [name, scope] of scopes) {
+          const id = `${name} ${application} ${channel} ${hour}`;
+          const sum = sums.get(id) ?? {
+            fields: { ...scope, application, channel, hour: new Date(Number(hour) * HOUR_MS) },
+            counts: {},
+          };
+          sums.set(id, sum);
+          addCounts(sum.counts, counts);
+        }
+      }
+    }
+    // A rollup that has this fold already does not match, and the insert in its place is refused.
+    const updates = [...sums].map(([_id, { fields, counts }]) => {
+      const $inc = Object.fromEntries(
+        Object.entries(counts).map(([name, count]) => [`counts.${name}`, count]),
+      );
+      const update = { $setOnInsert: fields, $set: { fold }, $inc };
+      return { updateOne: { filter: { _id, fold: { $lt: fold } }, update, upsert: true } };
+    });
+    if (updates.length > 0) await writeAll(this.collection, updates);
+  }
+
+  async *read(query: RollupQuery): AsyncIterable<Rollup> {
+    let count = 0;
+    for await (const rollup of this.collection.find(filterOf(query), {
+      hint: hintOf(query),
+      batchSize: 2000,
+    })) {
+      if (++count > MAX_ROLLUPS_IN_REPORT)
+        throw invalid("the report covers too much; ask for a shorter time");
+      yield rollup;
+    }
+  }
+
+  /** The codes of the messages that have events within a query. */
+  messages(query: Omit<RollupQuery, "scope">): AsyncIterable<string> {
+    const pipeline = [
+      { $match: filterOf({ ...query, scope: "message" }) },
+      { $group: { _id: "$message", hour: { $min: "$hour" } } },
+      { $sort: { hour: 1, _id: 1 } },
+    ];
+    return this.collection
+      .aggregate<{ _id: string }>(pipeline, { hint: hintOf(query) })
+      .map(({ _id }) => _id);
+  }
+}
+
+function filterOf({
+  scope,
+  applications,
+  campaign,
+  message,
+  channel,
+  start,
+  end,
+}: RollupQuery): Filter<Rollup> {
+  return {
+    // The ids of a message's rollups begin alike, and `!` is the character after the space.
+    ...(message && { _id: { $gt: `message ${message} `, $lt: `message ${message}!` } }),
+    scope,
+    application: applications && { $in: applications },
+    campaign,
+    channel,
+    hour: { $gt: new Date(Number(start) - HOUR_MS), $lt: end },
+  };
+}
+
+function hintOf({ message, campaign }: Partial<RollupQuery>): string {
+  if (message) return "_id_";
+  return campaign ? "campaign" : "application";
+}

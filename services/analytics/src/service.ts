@@ -1,0 +1,153 @@
+import {
+  checkLength,
+  checkRequired,
+  invalid,
+  notFound,
+  pageSizeOf,
+  TooManyRequests,
+  wrongState,
+} from "@belfry/contracts";
+import type { AnalyticsService } from "@belfry/contracts/analytics/v1/analytics";
+import { Grouping } from "@belfry/contracts/analytics/v1/report";
+import { type DeliveryEvent, Outcome } from "@belfry/contracts/delivery/v1/delivery";
+import type { LedgerService } from "@belfry/contracts/dispatch/v1/dispatch";
+import { type Message, MessageState, type MessagingService } from "@belfry/contracts/messaging/v1/messaging";
+import type { ApplicationService } from "@belfry/contracts/registry/v1/application";
+import type { Bus, Caller, Client, Handlers, Host } from "@belfry/runtime";
+import { timestampMs } from "@bufbuild/protobuf/wkt";
+import type { Completeness } from "./completeness.ts";
+import type { Events } from "./events.ts";
+import { explainAbsence, explainEvents } from "./explain.ts";
+import type { Folder } from "./fold.ts";
+import { follow } from "./follow.ts";
+import { queryOf, reportOf } from "./report.ts";
+import { MAX_NAME_LENGTH, periodOf } from "./requests.ts";
+import type { Rollups } from "./rollups.ts";
+import { timeOf } from "./tally.ts";
+
+interface Parts {
+  host: Host;
+  bus: Bus;
+  events: Events;
+  rollups: Rollups;
+  folder: Folder;
+  completeness: Completeness;
+  applications: Client<typeof ApplicationService>;
+  messaging: Client<typeof MessagingService>;
+  ledger: Client<typeof LedgerService>;
+}
+
+const MAX_FOLLOWERS = 200;
+
+export function analyticsHandlers(parts: Parts): Handlers<typeof AnalyticsService> {
+  const { host, bus, events, rollups, folder, completeness, applications, messaging, ledger } = parts;
+  let followers = 0;
+
+  async function findMessage(code: string, caller: Caller): Promise<Message> {
+    const { message } = await messaging.getMessage({ code });
+    if (message === undefined) throw notFound("message", code);
+    for (const application of message.applications) caller.require(application);
+    return message;
+  }
+
+  /** A misspelt code must not pass for an application to which nothing has happened. */
+  async function checkScope(
+    request: { application: string; messageCode?: string },
+    caller: Caller,
+  ): Promise<Message | undefined> {
+    if (request.application) await applications.getApplication({ code: caller.require(request.application) });
+    return request.messageCode ? findMessage(request.messageCode, caller) : undefined;
+  }
+
+  /** Makes the rollups hold all the outcomes of a message that is done. */
+  async function foldWhole(message: Message): Promise<void> {
+    const { totals } = await reportOf(
+      rollups,
+      { scope: "message", message: message.code, start: new Date(0) },
+      Grouping.UNSPECIFIED,
+    );
+    if (totals?.funnel?.targeted === message.targeted) return;
+    await completeness.complete(message);
+    while (await folder.fold());
+  }
+
+  return {
+    async *exportDeliveries(request, { caller }) {
+      const { includeRetries, includeFollowUps } = request;
+      const campaign = checkLength("campaign", request.campaign, MAX_NAME_LENGTH) || undefined;
+      const { start = new Date(0), end } = periodOf(request);
+      const message = await checkScope(request, caller);
+      const application = request.application.toUpperCase();
+      if (!message && !application) throw invalid("message_code or application is required");
+      const wanted = (event: DeliveryEvent): boolean =>
+        (includeRetries || event.outcome !== Outcome.RETRYING) &&
+        (!application || event.application === application) &&
+        (!campaign || event.campaign === campaign) &&
+        timeOf(event) >= Number(start) &&
+        (!end || timeOf(event) < Number(end));
+
+      const isDone = message?.state === MessageState.DONE;
+      if (!message || includeFollowUps || (isDone && includeRetries)) await completeness.catchUp();
+      if (!message) while (await folder.fold());
+      const missing = isDone ? await completeness.complete(message) : 0;
+      const codes = message
+        ? [message.code]
+        : rollups.messages({ applications: [application], campaign, start, end });
+      for await (const code of codes) {
+        for await (const some of events.ofMessage(code, includeFollowUps))
+          yield { events: some.filter(wanted) };
+      }
+      if (missing > 0) throw wrongState(`the export lacks ${missing} outcomes that are no longer on record`);
+    },
+
+    async *followDeliveries(request, context) {
+      await checkScope(request, context.caller);
+      if (followers >= MAX_FOLLOWERS)
+        throw new TooManyRequests(`a replica of analytics serves ${MAX_FOLLOWERS} streams at once`, 5);
+      followers++;
+      try {
+        yield* follow(host, bus, request, context);
+      } finally {
+        followers--;
+      }
+    },
+
+    async getReport(request, { caller }) {
+      const message = await checkScope(request, caller);
+      const query = queryOf(request, message?.code, caller, host.clock.now());
+      await folder.fold();
+      if (message?.state === MessageState.DONE) await foldWhole(message);
+      return reportOf(rollups, query, request.groupBy);
+    },
+
+    async listDeviceEvents(request, { caller }) {
+      const application = caller.require(request.application);
+      const hwid = checkRequired("hwid", request.hwid, MAX_NAME_LENGTH);
+      if (!/^\d{0,15}$/.test(request.pageToken)) throw invalid("page_token is not one that was handed out");
+      await checkScope(request, caller);
+      const before = request.pageToken ? new Date(Number(request.pageToken)) : undefined;
+      const page = await events.ofDevice(hwid, { application }, pageSizeOf(request), before);
+      return { events: page.events.reverse(), nextPageToken: String(page.before?.getTime() ?? "") };
+    },
+
+    async explainDelivery(request, { caller }) {
+      const message = await findMessage(request.messageCode, caller);
+      const hwid = checkRequired("hwid", request.hwid, MAX_NAME_LENGTH);
+      const read = async (): Promise<DeliveryEvent[]> =>
+        (await events.ofDevice(hwid, { message: message.code }, Number.POSITIVE_INFINITY)).events;
+      let own = await read();
+      if (message.state === MessageState.DONE && own.every(({ outcome }) => outcome >= Outcome.RETRYING)) {
+        await foldWhole(message);
+        own = await read();
+      }
+      if (own.length > 0) return { summary: explainEvents(own), events: own };
+      if (message.startTime && events.isPast(timestampMs(message.startTime))) {
+        return {
+          summary: `The message is older than the ${events.retentionDays} days for which events are kept.`,
+        };
+      }
+      const { explanation } = await ledger.explainTargeting({ messageCode: message.code, hwid });
+      return { summary: explainAbsence(message, explanation), steps: explanation?.steps };
+    },
+  };
+}

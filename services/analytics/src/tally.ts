@@ -1,0 +1,100 @@
+// What events add to the rollups: counts under names such as `outcome:1:received`.
+import type { Channel } from "@belfry/contracts/common/v1/channel";
+import { AddressEffect, type DeliveryEvent } from "@belfry/contracts/delivery/v1/delivery";
+import { offsetAt } from "@belfry/time";
+
+export const HOUR_MS = 3_600_000;
+
+/**
+ * - `outcome:<outcome>:<reason>`
+ * - `wns:<status>:<connection>`
+ * - `latency:<upper bound in ms>`
+ * - `presence:<hour of the week, from Monday>:<1 if connected, else 0>`
+ * - `retired`
+ */
+export type Counts = Record<string, number>;
+
+/** Of events that share their message, application and channel. */
+export interface Tally {
+  channel: Channel;
+  campaign: string;
+  /** By the Unix time of an hour, in hours. */
+  hours: Record<number, Counts>;
+}
+
+const LATENCY_BOUNDS_MS = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000, 30_000];
+/** Above any timeout. */
+const MAX_LATENCY_MS = 600_000;
+
+/** Every zone's offset, and every change of one, falls on a quarter of an hour. */
+const QUARTER_MS = HOUR_MS / 4;
+
+export function timeOf({ eventTime }: DeliveryEvent): number {
+  return eventTime ? Number(eventTime.seconds) * 1000 + Math.floor(eventTime.nanos / 1e6) : 0;
+}
+
+export function tallyOf(events: DeliveryEvent[]): Tally {
+  const hours: Tally["hours"] = {};
+  for (const { sample, quarter, size } of alike(events)) {
+    const hour = Math.floor(quarter / 4);
+    hours[hour] ??= {};
+    addCounts(hours[hour], Object.fromEntries(namesOf(sample, quarter).map((name) => [name, size])));
+  }
+  return { channel: events[0]?.channel ?? 0, campaign: events[0]?.campaign ?? "", hours };
+}
+
+export function addCounts(sum: Counts, counts: Counts): void {
+  for (const name in counts) sum[name] = (sum[name] ?? 0) + (counts[name] ?? 0);
+}
+
+interface Group {
+  sample: DeliveryEvent;
+  quarter: number;
+  size: number;
+}
+
+/** Groups the events that add the same counts. A report has few such groups, so names are made once for many events. */
+function alike(events: DeliveryEvent[]): Iterable<Group> {
+  const groups = new Map<string, Group>();
+  for (const event of events) {
+    const { outcome, reason, addressEffect, timeZone, reply } = event;
+    const quarter = Math.floor(timeOf(event) / QUARTER_MS);
+    const wns = reply.case === "wns" && `${reply.value.status}\n${reply.value.deviceConnectionStatus}`;
+    const key = `${quarter} ${outcome} ${addressEffect} ${latencyBoundOf(event)} ${reason}\n${timeZone}\n${wns}`;
+    const group = groups.get(key);
+    if (group) group.size++;
+    else groups.set(key, { sample: event, quarter, size: 1 });
+  }
+  return groups.values();
+}
+
+function namesOf(event: DeliveryEvent, quarter: number): string[] {
+  const { outcome, reason, addressEffect, timeZone, reply } = event;
+  const names = [`outcome:${outcome}:${word(reason)}`];
+  if (addressEffect === AddressEffect.RETIRE) names.push("retired");
+  if (latencyBoundOf(event)) names.push(`latency:${latencyBoundOf(event)}`);
+  if (reply.case !== "wns") return names;
+  const { status, deviceConnectionStatus: connection } = reply.value;
+  if (status) names.push(`wns:${word(status)}:${word(connection)}`);
+  if (connection)
+    names.push(
+      `presence:${hourOfWeek(quarter * QUARTER_MS, timeZone)}:${Number(connection === "connected")}`,
+    );
+  return names;
+}
+
+/** 0 for an event that is not of an attempt. */
+function latencyBoundOf({ latencyMs, httpStatus }: DeliveryEvent): number {
+  if (latencyMs === 0 && httpStatus === 0) return 0;
+  return LATENCY_BOUNDS_MS.find((bound) => latencyMs <= bound) ?? MAX_LATENCY_MS;
+}
+
+function hourOfWeek(time: number, zone: string): number {
+  const local = new Date(time + (zone ? offsetAt(zone, time) * 1000 : 0));
+  return ((local.getUTCDay() + 6) % 7) * 24 + local.getUTCHours();
+}
+
+/** Names become fields in MongoDB, and a provider may answer anything. */
+function word(text: string): string {
+  return /^[\w-]{0,40}$/.test(text) ? text : "other";
+}

@@ -1,0 +1,108 @@
+import { Readable } from "node:stream";
+import { invalid, plainJson, quote, readJson } from "@belfry/contracts";
+import {
+  ExportDeliveriesRequestSchema,
+  FollowDeliveriesRequestSchema,
+  type FollowDeliveriesResponse,
+} from "@belfry/contracts/analytics/v1/analytics";
+import { DeliveryEventSchema } from "@belfry/contracts/delivery/v1/delivery";
+import { EVENT_FORMATS, writeEvents } from "@belfry/event-files";
+import { type CallOptions, type Host, publicError } from "@belfry/runtime";
+import { type DescMessage, type JsonValue, type MessageShape, ScalarType } from "@bufbuild/protobuf";
+import type { FastifyPluginAsync, FastifyReply, FastifyRequest } from "fastify";
+import type { Backends } from "./backends.ts";
+import { acceptAnyBody } from "./json-body.ts";
+
+type Query = Record<string, string | string[]>;
+
+/** `X-Accel-Buffering` asks a proxy to pass each event on as it comes. */
+const HEADERS = {
+  "Cache-Control": "no-store",
+  "X-Content-Type-Options": "nosniff",
+  "X-Accel-Buffering": "no",
+};
+
+const CONTENT_TYPES = { jsonl: "application/x-ndjson", csv: "text/csv; charset=utf-8" };
+
+/** The two streams of analytics for plain HTTP clients. The query has the fields of their requests. */
+export function deliveryRoutes(host: Host, { analytics }: Backends): FastifyPluginAsync {
+  async function* serverSentEvents(
+    responses: AsyncIterable<FollowDeliveriesResponse>,
+  ): AsyncGenerator<string, void> {
+    let hasBegun = false;
+    try {
+      for await (const { events, cursor: end } of responses) {
+        const blocks = events.map(
+          ({ event, cursor }) =>
+            `id: ${cursor}\ndata: ${JSON.stringify(event && plainJson(DeliveryEventSchema, event))}\n\n`,
+        );
+        yield `${blocks.join("")}id: ${end}\n\n`;
+        hasBegun = true;
+      }
+    } catch (error) {
+      if (!hasBegun) throw error;
+      const { code, message } = publicError(host, error);
+      yield `event: error\ndata: ${JSON.stringify({ code, message })}\n\n`;
+    }
+  }
+
+  return async (app) => {
+    acceptAnyBody(host, app, (reply, { code, message }, status) =>
+      reply.status(status).send({ code, message, details: [] }),
+    );
+    const options = { exposeHeadRoute: false };
+
+    app.get<{ Querystring: Query }>("/stream", options, async (request, reply) => {
+      const fields = readQuery(FollowDeliveriesRequestSchema, request.query);
+      // A client that reconnects sends the same URL, and where it has got to in this header.
+      fields.after = String(request.headers["last-event-id"] || fields.after);
+      const responses = analytics.followDeliveries(fields, callOf(request, reply));
+      return sendStream(reply, "text/event-stream", serverSentEvents(responses));
+    });
+
+    app.get<{ Querystring: Query }>("/export", options, async (request, reply) => {
+      const { format: name = "jsonl", ...query } = request.query;
+      const format = EVENT_FORMATS.find((each) => each === name);
+      if (format === undefined)
+        throw invalid(`format must be ${EVENT_FORMATS.join(" or ")}, not ${quote(String(name))}`);
+      const parts = analytics.exportDeliveries(
+        readQuery(ExportDeliveriesRequestSchema, query),
+        callOf(request, reply),
+      );
+      return sendStream(reply, CONTENT_TYPES[format], writeEvents(parts, format));
+    });
+  };
+}
+
+function readQuery<Desc extends DescMessage>(schema: Desc, query: Query): MessageShape<Desc> {
+  const members = Object.entries(query).map(([name, value]): [string, JsonValue] => {
+    const field = schema.fields.find((each) => each.name === name || each.jsonName === name);
+    if (field?.fieldKind === "list") return [name, String(value).split(",")];
+    const isFlag = field?.scalar === ScalarType.BOOL && (value === "true" || value === "false");
+    return [name, isFlag ? value === "true" : value];
+  });
+  return readJson(schema, Object.fromEntries(members));
+}
+
+function callOf({ headers }: FastifyRequest, reply: FastifyReply): CallOptions {
+  const left = new AbortController();
+  reply.raw.once("close", () => left.abort());
+  return { authorization: headers.authorization, signal: left.signal };
+}
+
+/** A refusal comes before the first piece, and so gets its status. A later error breaks the connection off. */
+async function sendStream(
+  reply: FastifyReply,
+  type: string,
+  pieces: AsyncGenerator<string, void>,
+): Promise<FastifyReply> {
+  const { value: first = "" } = await pieces.next();
+  async function* all(): AsyncIterable<string> {
+    yield first;
+    yield* pieces;
+  }
+  return reply
+    .headers(HEADERS)
+    .type(type)
+    .send(Readable.from(all(), { objectMode: false }));
+}
