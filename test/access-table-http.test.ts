@@ -119,6 +119,12 @@ const CONSTANT_ROUTES = ["getInApps", "getPopupForms", "setPurchase", "multiRegi
 /** These go by a signature. The channels' own tests try right and wrong ones. */
 const SIGNED_ROUTES = ["/callbacks/:channel/:application"];
 
+/** By path: the method and the roles of routes that name their application in the query. */
+const QUERY_ROUTES = {
+  "/deliveries/stream": ["GET", READERS],
+  "/deliveries/export": ["GET", READERS],
+};
+
 /** An answer as `401 cause`, or `ok`. v1 has one status for every refusal, so the cause must be read too. */
 async function answer(path, request, token?) {
   const { status, body } = await platform.post(
@@ -134,7 +140,11 @@ async function answer(path, request, token?) {
 test("every route has a row", () => {
   // The RPCs have a table of their own, and `*` answers preflights.
   const handWritten = registered.filter((url) => !/^\/belfry\.|^\/(healthz|readyz)$|\*$/.test(url));
-  const rows = [...Object.keys({ ...ROUTES, ...SHARED_ROUTES }), ...CONSTANT_ROUTES, ...SIGNED_ROUTES];
+  const rows = [
+    ...Object.keys({ ...ROUTES, ...SHARED_ROUTES, ...QUERY_ROUTES }),
+    ...CONSTANT_ROUTES,
+    ...SIGNED_ROUTES,
+  ];
   expect([...new Set(handWritten)].sort()).toEqual(rows.sort());
 });
 
@@ -167,6 +177,25 @@ test.each(["email", "sms", "whatsapp", "line", "kakao", "wns"])(
     expect(String(status)).toMatch(/^40/);
   },
 );
+
+test.each(Object.entries(QUERY_ROUTES))("%s takes only the owner's keys", async (path, [method, roles]) => {
+  async function status(token?) {
+    const response = await fetch(`${platform.url}${path}?application=${victim.code}`, {
+      method,
+      headers: token && { authorization: `Token ${token}` },
+      body: method === "POST" ? "hwid\npc\n" : undefined,
+    });
+    await response.body.cancel();
+    return response.status;
+  }
+  expect([await status(), await status("bfy_unknown")]).toEqual([401, 401]);
+  for (const [role, token] of owner) {
+    expect([await status(token), await status(stranger.get(role))], Role[role]).toEqual([
+      roles.includes(role) ? 200 : 403,
+      403,
+    ]);
+  }
+});
 
 test.each(CONSTANT_ROUTES)("%s tells the owner no more than anybody", async (path) => {
   const request = await device();

@@ -12,7 +12,7 @@ import { usePlatform } from "./support/platform.ts";
 const ROLES = [Role.ADMIN, Role.SENDER, Role.ANALYST, Role.DEVICE];
 const SECRET = "only-for-the-owner";
 /** These touch no application. */
-const OWNS_NOTHING = ["CreateTag", "Preview"];
+const OWNS_NOTHING = ["CreateTag", "Preview", "GetOwnAccess"];
 const platform = usePlatform({ dispatchers: ["push", "messaging"] });
 const methods = (await allServices()).flatMap(({ methods }) => methods);
 
@@ -117,12 +117,22 @@ async function overHttp(method, token) {
     },
     body: isStream ? Buffer.concat([envelope, json]) : json,
   });
-  const text = await response.text();
+  const text = await (isStream && response.ok ? firstMessage(response) : response.text());
   if (text.includes("no such POST route")) return { code: Code.Unimplemented, text };
   const name =
     (isStream || !response.ok) &&
     /"code":"(\w+)"/.exec(text)?.[1].replace(/(?:^|_)(.)/g, (_, first) => first.toUpperCase());
   return { code: name ? Code[name] : 0, text };
+}
+
+/** Some streams never end. */
+async function firstMessage({ body }) {
+  let bytes = Buffer.alloc(0);
+  for await (const piece of body) {
+    bytes = Buffer.concat([bytes, piece]);
+    if (bytes.length >= 5 && bytes.length >= 5 + bytes.readUInt32BE(1)) break;
+  }
+  return bytes.toString();
 }
 
 /** The ways in that serve a method. */
