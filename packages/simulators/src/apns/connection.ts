@@ -1,0 +1,54 @@
+import type { Http2Session } from "node:http2";
+
+/** What a test can see of a connection. */
+export interface ApnsConnection {
+  /** The most streams that were open at once. */
+  peakStreams: number;
+  /** Streams that the client began and that were turned away, for the limit or after a GOAWAY. */
+  refusedStreams: number;
+}
+
+export class Connection implements ApnsConnection {
+  peakStreams = 0;
+  refusedStreams = 0;
+  /** The key and the time of issue of the latest provider token. */
+  token: { keyId: string; issueTime: number } | undefined;
+  #open = 0;
+  #latestSeen = -1;
+  #latestTaken = 0;
+  #isGoingAway = false;
+  #limit = 1;
+
+  constructor(private readonly session: Http2Session) {
+    session.on("stream", (stream) => {
+      // A stream above the limit is refused before it gets here, and leaves a gap in the odd numbers.
+      this.refusedStreams += (stream.id - this.#latestSeen) / 2 - 1;
+      this.#latestSeen = stream.id;
+      this.peakStreams = Math.max(this.peakStreams, ++this.#open);
+      stream.on("close", () => this.#open--);
+    });
+  }
+
+  allowStreams(limit: number): void {
+    if (limit !== this.#limit && !this.session.destroyed)
+      this.session.settings({ maxConcurrentStreams: limit });
+    this.#limit = limit;
+  }
+
+  /** False for a stream that a GOAWAY has disowned. */
+  take(streamId: number): boolean {
+    if (this.#isGoingAway && streamId > this.#latestTaken) {
+      this.refusedStreams++;
+      return false;
+    }
+    this.#latestTaken = Math.max(this.#latestTaken, streamId);
+    return true;
+  }
+
+  /** The streams taken so far are still answered. */
+  goAway(): void {
+    this.#isGoingAway = true;
+    if (!this.session.destroyed)
+      this.session.goaway(0, this.#latestTaken, Buffer.from('{"reason":"Shutdown"}'));
+  }
+}
