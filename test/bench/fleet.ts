@@ -12,16 +12,29 @@ import type { Sink } from "./sink.ts";
 
 export type Fleet = Awaited<ReturnType<typeof importFleet>>;
 
-const digestOf = (seed: string) => createHash("sha512").update(seed).digest();
+export const digestOf = (seed: string) => createHash("sha512").update(seed).digest();
 
 export const channelOf = (sink: Sink, seed: string) =>
   `https://${sink.host}/?token=${digestOf(seed).toString("hex")}`;
 
-function* csv(sink: Sink, application: string, size: number) {
+/** What the devices of a fleet are. */
+export interface Kind {
+  deviceType: number;
+  credentials: object;
+  addressOf(seed: string): string;
+}
+
+const windows = (sink: Sink): Kind => ({
+  deviceType: 8,
+  credentials: { channel: { case: "wns", value: sink.credentials } },
+  addressOf: (seed) => channelOf(sink, seed),
+});
+
+function* csv({ deviceType, addressOf }: Kind, application: string, size: number) {
   yield "hwid,platform,push_token,language,timezone,Level,Plan,Town,Cohort,Joined,Spent,Beta,Team,Score,Source\n";
   for (let index = 0; index < size; index++) {
     const digest = digestOf(application + index);
-    const token = channelOf(sink, application + index);
+    const token = addressOf(application + index);
     const roll = (at: number, sides: number) => digest.readUInt32LE(4 * at) % sides;
     const joined = new Date(Date.UTC(2024, 0, 1 + roll(4, 1000))).toISOString().slice(0, 10);
     const tags = [
@@ -38,18 +51,18 @@ function* csv(sink: Sink, application: string, size: number) {
       roll(8, 100_000),
       `s${roll(9, 8)}`,
     ];
-    yield `${digest.toString("hex", 48)},8,${token},${["en", "de", "ja"][roll(10, 3)]},3600,${tags},${more}\n`;
+    yield `${digest.toString("hex", 48)},${deviceType},${token},${["en", "de", "ja"][roll(10, 3)]},3600,${tags},${more}\n`;
   }
 }
 
 /** An application whose devices, with ten tags each, come from a CSV file and have their channels at the sink. */
-export async function importFleet(platform: Platform, sink: Sink, size: number) {
+export async function importFleet(platform: Platform, sink: Sink, size: number, kind = windows(sink)) {
   const app = await createApp(platform, { credentials: false });
-  await app.setCredentials(sink.credentials);
+  await platform.api.applications.setCredentials({ application: app.code, credentials: kind.credentials });
   const dir = await mkdtemp(join(tmpdir(), "belfry-bench-"));
   const file = join(dir, "devices.csv");
   try {
-    await pipeline(csv(sink, app.code, size), createWriteStream(file));
+    await pipeline(csv(kind, app.code, size), createWriteStream(file));
     const importSeconds = await seconds(async () => {
       const result = await platform.belfry(["devices", "import", file, "--app", app.code]);
       expect(result.code, result.stderr).toBe(0);

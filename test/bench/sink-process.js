@@ -1,6 +1,6 @@
 // A provider that costs as little as one can: it finds where each request ends, and answers as WNS does.
-import { once } from "node:events";
 import { createServer } from "node:tls";
+import { arrived, certificate, latencyMs, listen } from "./sink-orders.js";
 
 const reply = (headers, body = "") =>
   Buffer.from(["HTTP/1.1 200 OK", ...headers, `Content-Length: ${body.length}`, "", body].join("\r\n"));
@@ -17,20 +17,12 @@ const RECEIVED = reply([
   "MS-CV: 0bX5DLWVpE2Tz1CTkSqLDg.0",
 ]);
 
-let [count, latencyMs, watches] = [0, 0, []];
-
 function answer(socket, head) {
   if (head.startsWith("POST /token")) return socket.write(TOKEN);
-  count++;
-  for (const watch of watches) {
-    if (watch.path ? !head.includes(watch.path) : count < watch.count) continue;
-    watches = watches.filter((each) => each !== watch);
-    process.send({ id: watch.id, count, time: Number(process.hrtime.bigint()) / 1e6 });
-  }
+  arrived(head);
   return latencyMs ? setTimeout(() => socket.write(RECEIVED), latencyMs) : socket.write(RECEIVED);
 }
 
-const [certificate] = await once(process, "message");
 const server = createServer({ ...certificate, noDelay: true }, (socket) => {
   let pending = "";
   socket.on("error", () => {});
@@ -42,11 +34,5 @@ const server = createServer({ ...certificate, noDelay: true }, (socket) => {
     answer(socket, pending);
     pending = pending.slice(end);
   });
-}).listen({ port: 0, host: "127.0.0.1", backlog: 4096 }, () => process.send(server.address().port));
-
-process.on("disconnect", () => process.exit());
-process.on("message", (order) => {
-  latencyMs = order.latencyMs ?? latencyMs;
-  if (order.path || order.count > count) watches.push(order);
-  else process.send({ id: order.id, count });
 });
+listen(server);

@@ -7,8 +7,8 @@ export type Sink = Awaited<ReturnType<typeof startSink>>;
 /** Milliseconds on a clock that all processes of the machine share. */
 export const sharedTime = () => Number(process.hrtime.bigint()) / 1e6;
 
-export async function startSink() {
-  const child = fork(new URL("sink-process.js", import.meta.url), { execArgv: [] });
+export async function startSink(program = "sink-process.js") {
+  const child = fork(new URL(program, import.meta.url), { execArgv: [] });
   child.send(inject("certificate"));
   const [port] = await once(child, "message");
   const waiting = new Map();

@@ -107,10 +107,21 @@ export function androidData(push: PushContent, body: string, occasion: Occasion)
   );
 }
 
-/** What the system shows for such data, when the app has no SDK to do it. */
-export function androidNotification(data: Record<string, string>): JsonObject | undefined {
-  const { header: title, title: body, i: icon, ibc: color, s: sound, b: image } = data;
-  return data.pw_silent || !(title || body) ? undefined : compact({ title, body, icon, color, sound, image });
+/** At most what the longer names of `forSystem` add to a message's size. */
+export const SYSTEM_NAMES_BYTES = 16;
+
+/** Moves from such data what the system can show, for an app that has no SDK to do it. Undefined if that is nothing. */
+export function forSystem(
+  all: Record<string, string>,
+): { data: JsonObject; notification: JsonObject } | undefined {
+  const { header: title, title: body, i: icon, s: sound, b: image, ...rest } = all;
+  if (all.pw_silent || !(title || body)) return undefined;
+  const notification = compact({ title, body, icon, sound, image });
+  // The SDK also reads colours with an alpha channel, for which FCM refuses the whole message.
+  const { ibc: color = "", ...data } = rest;
+  return /^#[0-9a-f]{6}$/i.test(color)
+    ? { data, notification: { ...notification, color } }
+    : { data: rest, notification };
 }
 
 /** Builds a notification around its body, which `trim_content` lets be cut short until the whole fits. */

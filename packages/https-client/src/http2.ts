@@ -14,7 +14,8 @@ type Answer = HttpReply | NoReply;
 interface Request {
   headers: OutgoingHttpHeaders;
   body: Buffer;
-  refusals: number;
+  /** How often it may still be made again, if the server turns it away unread. */
+  repeats: number;
   /** The connection that carries it, and how many replies that had brought by then. */
   sent?: { connection: Connection; replies: number; cancel(): void };
   /** Only the first call counts. */
@@ -27,12 +28,18 @@ interface Connection {
   limit: number;
   streams: number;
   replies: number;
+  /** After a GOAWAY, the last stream that the server may have begun. */
+  lastBegun: number;
 }
 
 const MAX_CONNECTIONS = 16;
 /** A server that gives no limit is held to this one. */
 const MAX_STREAMS = 1000;
-const MAX_REFUSALS = 3;
+const MAX_REPEATS = 3;
+/** Stream ids end at 2³¹, and Node then fails every request but keeps the connection. */
+const LAST_STREAM_ID = 2 ** 30;
+/** After a further connection has failed, those that work must do for this long. */
+const REOPEN_MS = 1000;
 
 /** An idle connection is closed and not pinged: FCM takes pings amiss, and a dead one would cost a send its timeout. */
 const IDLE_MS = 60_000;
@@ -45,6 +52,7 @@ export class Http2Pool {
   /** Those that take new requests. */
   readonly #connections = new Set<Connection>();
   readonly #waiting = new Set<Request>();
+  #growTime = 0;
 
   /** `timeoutMs` is for a whole request. `secureContext` holds a client certificate. */
   constructor(
@@ -60,7 +68,7 @@ export class Http2Pool {
       const request: Request = {
         headers: { ":method": "POST", ":path": path, ...given, [sensitiveHeaders]: NOT_INDEXED },
         body,
-        refusals: 0,
+        repeats: MAX_REPEATS,
         settle(answer) {
           clearTimeout(timer);
           resolve(answer);
@@ -86,7 +94,7 @@ export class Http2Pool {
     if (this.#waiting.size === 0 || this.#connections.size >= MAX_CONNECTIONS) return;
     // APNs allows one stream until it has seen a token, so a connection's real limit shows after its first reply.
     for (const { replies } of this.#connections) if (replies === 0) return;
-    this.#open();
+    if (this.#connections.size === 0 || performance.now() >= this.#growTime) this.#open();
   }
 
   #withRoom(): Connection | undefined {
@@ -96,7 +104,7 @@ export class Http2Pool {
 
   #open(): void {
     const session = connect(this.origin, { secureContext: this.secureContext, peerMaxConcurrentStreams: 1 });
-    const connection = { session, limit: 0, streams: 0, replies: 0 };
+    const connection = { session, limit: 0, streams: 0, replies: 0, lastBegun: Number.POSITIVE_INFINITY };
     this.#connections.add(connection);
     // Requests keep the process alive by their timers, and idle connections need not.
     session.unref();
@@ -106,7 +114,10 @@ export class Http2Pool {
         connection.limit = Math.min(maxConcurrentStreams, MAX_STREAMS);
         this.#assign();
       })
-      .on("goaway", () => this.#lose(connection, "goaway"))
+      .on("goaway", (_code, lastStreamId) => {
+        connection.lastBegun = lastStreamId;
+        this.#lose(connection, "goaway");
+      })
       .on("error", (error) => this.#lose(connection, faultOf(error)))
       .on("close", () => this.#lose(connection, "connection closed"));
   }
@@ -123,6 +134,8 @@ export class Http2Pool {
     if (connection.replies === 0 && this.#connections.size === 0) {
       for (const request of this.#waiting) request.settle({ fault });
       this.#waiting.clear();
+    } else if (connection.replies === 0) {
+      this.#growTime = performance.now() + REOPEN_MS;
     }
     this.#assign();
   }
@@ -131,13 +144,16 @@ export class Http2Pool {
   #timeOut(request: Request): void {
     const { sent } = request;
     request.settle({ fault: "timeout" });
+    request.repeats = 0;
     this.#waiting.delete(request);
-    if (sent === undefined) {
-      for (const { limit, session } of this.#connections) if (limit === 0) session.destroy();
-    } else if (sent.connection.replies === sent.replies) {
-      sent.connection.session.destroy();
-    } else {
+    if (sent !== undefined && sent.connection.replies > sent.replies) {
       sent.cancel();
+      return;
+    }
+    const silent = sent ? [sent.connection] : [...this.#connections].filter(({ limit }) => limit === 0);
+    for (const connection of silent) {
+      connection.session.destroy();
+      this.#lose(connection, "timeout");
     }
   }
 
@@ -155,6 +171,8 @@ export class Http2Pool {
       cancel: () => stream.close(constants.NGHTTP2_CANCEL),
     };
     connection.streams++;
+    const { id = 0 } = stream;
+    if (id > LAST_STREAM_ID) this.#connections.delete(connection);
     let reply: HttpReply | undefined;
     let fault = "connection closed";
     stream
@@ -173,8 +191,9 @@ export class Http2Pool {
       })
       .on("close", () => {
         connection.streams--;
-        const isRefused = reply === undefined && stream.rstCode === constants.NGHTTP2_REFUSED_STREAM;
-        if (isRefused && ++request.refusals <= MAX_REFUSALS)
+        // After a GOAWAY with an error code, Node ends all streams alike, whether they were begun or not.
+        const isUnread = id > connection.lastBegun || stream.rstCode === constants.NGHTTP2_REFUSED_STREAM;
+        if (reply === undefined && isUnread && request.repeats-- > 0)
           this.#waiting.add(Object.assign(request, { sent: undefined }));
         else request.settle(reply ?? { fault });
         this.#assign();

@@ -1,4 +1,3 @@
-import type { KeyObject } from "node:crypto";
 import { type ApnsAccount, type ApnsNotification, apns } from "@belfry/channels/apns";
 import { under } from "@belfry/contracts";
 import { Platform } from "@belfry/contracts/common/v1/platform";
@@ -19,10 +18,12 @@ import {
   verdictOfStatus,
 } from "@belfry/dispatch";
 import { Http2Pool, type HttpReply, headerOf, type NoReply } from "@belfry/https-client";
-import { signJwt, unixSeconds } from "./jwt.ts";
+import { type ProviderToken, ProviderTokens } from "./apns-token.ts";
+import { unixSeconds } from "./jwt.ts";
 
 /** Apple wants a new token at least every hour, and at most every 20 minutes. */
 const TOKEN_LIFE_MS = 50 * 60_000;
+const MIN_RENEWAL_MS = 20 * 60_000;
 
 /** A token this young that Apple calls expired shows a wrong clock, which signing again cannot mend. */
 const FRESH_MS = 60_000;
@@ -33,41 +34,40 @@ const NOBODY = "0".repeat(64);
 const WRONG_APP = "The token is not of this app and environment; check topic and sandbox";
 const NEEDS_NEW_CONNECTION = ["UnrelatedKeyIdInToken", "IdleTimeout"];
 
+/** A certificate that has expired or been revoked ends the TLS handshake, so no reply can name it. */
+const CERTIFICATE_ALERT = /_ALERT_(\w*CERTIFICATE|UNKNOWN_CA)/;
+
 export function apnsDriver(
   { clock }: DriverParts,
   timeoutMs: number,
   retryMs: number,
 ): Driver<ApnsAccount, ApnsNotification> {
-  /** By team and key, since Apple counts renewals for all applications that share one. */
-  const tokens = new Map<string, { key: KeyObject; bearer: string; time: number }>();
-
-  function bearerOf(account: ApnsAccount, maxAgeMs: number): string | undefined {
-    if (account.signing === undefined) return undefined;
-    const { keyId, teamId, key } = account.signing;
-    const [held, time] = [tokens.get(teamId + keyId), clock.now()];
-    if (held && (held.key === key || held.key.equals(key)) && time - held.time < maxAgeMs) return held.bearer;
-    const bearer = `bearer ${signJwt(key, { kid: keyId }, { iss: teamId, iat: unixSeconds(time) })}`;
-    tokens.set(teamId + keyId, { key, bearer, time });
-    return bearer;
-  }
+  const tokens = new ProviderTokens(clock);
 
   return {
     rules: apns,
     open(account) {
       const pool = new Http2Pool(account.base.origin, timeoutMs, account.certificate);
       const { path } = under(account.base, "/3/device/");
+      const tokenOf = account.signing && tokens.sourceOf(account.signing);
+      let used: ProviderToken | undefined;
 
       function post(
-        token: string,
+        address: string,
         topic: string,
         { headers: own, ttl, body }: ApnsNotification,
         maxTokenAgeMs: number,
       ): Promise<HttpReply | NoReply> {
         const headers: Record<string, string> = { ...own, "apns-topic": topic };
-        const bearer = bearerOf(account, maxTokenAgeMs);
-        if (bearer !== undefined) headers.authorization = bearer;
+        const token = tokenOf?.(maxTokenAgeMs);
+        if (token !== undefined) {
+          // A connection refuses a token that follows the last too soon.
+          if (used && token !== used && token.issueTime - used.issueTime < MIN_RENEWAL_MS) pool.renew();
+          used = token;
+          headers.authorization = token.authorization;
+        }
         if (ttl !== undefined) headers["apns-expiration"] = String(ttl && unixSeconds(clock.now()) + ttl);
-        return pool.post(path + token, headers, body);
+        return pool.post(path + address, headers, body);
       }
 
       return {
@@ -78,6 +78,9 @@ export function apnsDriver(
               classifyReply(reply, recipient.addressRegisterMs, clock.now(), retryMs),
             );
           const attempt = await send(TOKEN_LIFE_MS);
+          const { reason: fault, detail = "" } = attempt.verdict;
+          if (fault === "network_error" && CERTIFICATE_ALERT.test(detail))
+            return { verdict: credentialsRefused(`APNs refused the certificate (${detail})`) };
           const reason = codeOf(attempt);
           if (NEEDS_NEW_CONNECTION.includes(reason)) pool.renew();
           return reason === "ExpiredProviderToken" ? send(FRESH_MS) : attempt;

@@ -31,6 +31,9 @@ const SERVER_ERROR_WAIT_MS = 10_000;
 /** A Firebase installation id has 22 characters; a registration token is far longer. */
 const FID = /^[\w-]{22}$/;
 
+const DRY_RUN = JSON.stringify({ validate_only: true, message: { topic: "belfry-check" } });
+const NOT_A_TOKEN = /is not a valid FCM registration token|^Invalid registration token/;
+
 export function fcmDriver({ http, clock }: DriverParts, timeoutMs: number): Driver<FcmAccount, FcmMessage> {
   return {
     rules: fcm,
@@ -39,21 +42,31 @@ export function fcmDriver({ http, clock }: DriverParts, timeoutMs: number): Driv
       const token = new AccessToken(clock, () =>
         requestToken(http, tokenRequestOf(account, clock.now()), clock.now()),
       );
+      function post(json: string): Promise<Attempt> {
+        const body = Buffer.from(json);
+        return token.use((bearer) => {
+          const headers = { authorization: `Bearer ${bearer}`, "content-type": "application/json" };
+          return exchange(pool.post(account.send.path, headers, body), (reply) =>
+            classifyReply(reply, clock.now()),
+          );
+        }, isRefused);
+      }
+
       return {
         send(message, { recipient: { address } }) {
           const target = `"${FID.test(address) ? "fid" : "token"}":${JSON.stringify(address)}`;
-          const body = Buffer.from(
+          return post(
             `{"message":{${target},${account.systemNotifications ? message.shown() : message.plain}}}`,
           );
-          return token.use((bearer) => {
-            const headers = { authorization: `Bearer ${bearer}`, "content-type": "application/json" };
-            return exchange(pool.post(account.send.path, headers, body), (reply) =>
-              classifyReply(reply, clock.now()),
-            );
-          }, isRefused);
         },
-        check: () =>
-          token.check("Google granted a token. The account also needs the right to send in this project."),
+
+        /** Google grants a token also to an account that may not send in this project, so it takes a dry run. */
+        async check() {
+          const { verdict } = await post(DRY_RUN).finally(() => pool.renew());
+          return verdict.kind === "accepted"
+            ? { ok: true, detail: "FCM took the credentials." }
+            : { ok: false, detail: verdict.detail || `FCM did not take a dry run (${verdict.reason}).` };
+        },
       };
     },
   };
@@ -89,17 +102,17 @@ export function classifyReply(reply: HttpReply, now: number): Classified {
   const fcmCode = textOf(
     objectsOf(details).find((each) => textOf(each["@type"]).endsWith(".FcmError"))?.errorCode,
   );
-  const fields = objectsOf(details).flatMap(({ fieldViolations }) =>
-    objectsOf(fieldViolations).map(({ field }) => field),
-  );
+  const aboutAddress = objectsOf(details)
+    .flatMap(({ fieldViolations }) => objectsOf(fieldViolations))
+    .find(({ field }) => field === "message.token" || field === "message.fid");
   const detail = wordsOf(message);
 
   function verdict(): Verdict {
     if (fcmCode === "UNREGISTERED") return ADDRESS_GONE;
-    const blamesToken =
-      fields.includes("message.token") || detail.includes("is not a valid FCM registration token");
-    // Every other 400 may be down to the payload, and then comes for every device.
-    if (reply.status === 400 && blamesToken) return { ...ADDRESS_GONE, reason: "address_invalid" };
+    // Any other 400 can come for every device: for the payload, or once FCM drops the deprecated `token` field.
+    const isNoToken = [message, aboutAddress?.description].some((words) => NOT_A_TOKEN.test(textOf(words)));
+    if (reply.status === 400 && isNoToken) return { ...ADDRESS_GONE, reason: "address_invalid" };
+    if (reply.status === 400 && aboutAddress) return { kind: "suspect", reason: "address_unknown", detail };
     if (fcmCode === "SENDER_ID_MISMATCH") {
       return {
         kind: "suspect",

@@ -1,3 +1,4 @@
+import { once } from "@belfry/content";
 import { checkLength, checkSecret, type Endpoint, invalid, providerEndpoint } from "@belfry/contracts";
 import type { AdmCredentials } from "@belfry/contracts/channels/v1/adm";
 import type { PushContent } from "@belfry/contracts/channels/v1/push";
@@ -5,15 +6,16 @@ import { Channel } from "@belfry/contracts/common/v1/channel";
 import { Platform } from "@belfry/contracts/common/v1/platform";
 import {
   androidData,
-  androidNotification,
   badgeChange,
   checkNotEmpty,
   compact,
   fitted,
+  forSystem,
   isUrgent,
   jsonBytes,
   pushRendering,
   SILENT,
+  SYSTEM_NAMES_BYTES,
   ttlOf,
 } from "../push.ts";
 import type { Occasion } from "../rendering.ts";
@@ -67,7 +69,7 @@ function render(push: PushContent, occasion: Occasion): AdmMessage {
   checkNotEmpty(push);
   const data = fitted(
     push,
-    MAX_DATA_BYTES,
+    MAX_DATA_BYTES - SYSTEM_NAMES_BYTES,
     (body) => androidData(push, body, occasion),
     (built) => jsonBytes(built).length,
   );
@@ -78,10 +80,6 @@ function render(push: PushContent, occasion: Occasion): AdmMessage {
   });
   return {
     plain: jsonBytes({ data, ...options }),
-    shown() {
-      const notification = androidNotification(data);
-      const { header, title, ...rest } = data;
-      return notification ? jsonBytes({ data: rest, notification, ...options }) : this.plain;
-    },
+    shown: once(() => jsonBytes({ data, ...forSystem(data), ...options })),
   };
 }

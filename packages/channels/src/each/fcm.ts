@@ -1,4 +1,5 @@
 import type { KeyObject } from "node:crypto";
+import { once } from "@belfry/content";
 import {
   checkLength,
   checkPattern,
@@ -16,14 +17,15 @@ import type { JsonObject } from "@bufbuild/protobuf";
 import { readPrivateKey } from "../private-key.ts";
 import {
   androidData,
-  androidNotification,
   badgeChange,
   checkNotEmpty,
   compact,
   fitted,
+  forSystem,
   isUrgent,
   pushRendering,
   SILENT,
+  SYSTEM_NAMES_BYTES,
   ttlOf,
 } from "../push.ts";
 import type { Occasion } from "../rendering.ts";
@@ -89,7 +91,7 @@ function render(push: PushContent, occasion: Occasion): FcmMessage {
   checkNotEmpty(push);
   const data = fitted(
     push,
-    MAX_DATA_BYTES,
+    MAX_DATA_BYTES - SYSTEM_NAMES_BYTES,
     (body) => androidData(push, body, occasion),
     (built) => Buffer.byteLength(Object.entries(built).flat().join("")),
   );
@@ -104,13 +106,12 @@ function render(push: PushContent, occasion: Occasion): FcmMessage {
     collapse_key: checkLength("collapse_key", push.collapseKey, 256),
   });
   const members = (json: JsonObject): string => JSON.stringify(json).slice(1, -1);
-  return {
-    plain: members({ data, android }),
-    shown() {
-      const notification = androidNotification(data);
-      // The texts would otherwise count twice towards the size.
-      const { header, title, ...rest } = data;
-      return notification ? members({ data: rest, android: { ...android, notification } }) : this.plain;
-    },
-  };
+  const plain = members({ data, android });
+  const shown = once(() => {
+    const parts = forSystem(data);
+    return parts
+      ? members({ data: parts.data, android: { ...android, notification: parts.notification } })
+      : plain;
+  });
+  return { plain, shown };
 }

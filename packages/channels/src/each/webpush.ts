@@ -62,12 +62,8 @@ export const webpush: ChannelRules<Vapid, WebPushMessage> = {
     [Platform.WEB, "chrome"],
   ]),
   checkAddress(address, extraHosts) {
-    const { p256dh } = parseSubscription(address, extraHosts);
-    try {
-      ECDH.convertKey(p256dh, "prime256v1");
-    } catch {
-      throw invalid("the subscription's p256dh is not a point on P-256");
-    }
+    if (!isPoint(parseSubscription(address, extraHosts).p256dh))
+      throw invalid("the subscription's p256dh is not an uncompressed point on P-256");
   },
   accountOf,
   ...pushRendering(render),
@@ -88,6 +84,14 @@ export function parseSubscription(address: string, extraHosts: readonly string[]
     p256dh: bytesOf("the subscription's p256dh", json.keys.p256dh, 65),
     auth: bytesOf("the subscription's auth", json.keys.auth, 16),
   };
+}
+
+function isPoint(bytes: Buffer): boolean {
+  try {
+    return ECDH.convertKey(bytes, "prime256v1", undefined, "hex", "uncompressed") === bytes.toString("hex");
+  } catch {
+    return false;
+  }
 }
 
 /** Node's decoder also takes plain base64, which some SDKs send. */
