@@ -5,12 +5,8 @@ export * from "./kakao.ts";
 export * from "./line.ts";
 export type {
   Account,
-  Account,
-  Received,
   Received,
   Simulator,
-  Simulator,
-  SimulatorOptions,
   SimulatorOptions,
 } from "./simulator.ts";
 export * from "./smtp.ts";
