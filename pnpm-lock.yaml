@@ -392,6 +392,9 @@ importers:
       '@belfry/time':
         specifier: workspace:*
         version: link:../../packages/time
+      '@belfry/wns':
+        specifier: workspace:*
+        version: link:../../packages/wns
       '@bufbuild/protobuf':
         specifier: 'catalog:'
         version: 2.17.0

@@ -48,6 +48,18 @@ const newPreset = () => ({
 const preset = async () => v1(await call(victim, "createPreset", newPreset()));
 const newFilter = () => ({ name: name(), filter_expression: everyone() });
 
+const mailbox = (fields = {}) => v1({ email: "ada@example.com", ...fields });
+const toNobody =
+  (fields = {}) =>
+  () =>
+    v1({ notifications: [{ content: "Hi", users: ["nobody"], ...fields }] });
+
+async function receipt() {
+  const { request } = await device();
+  const [{ messageCode }] = await victim.deliver();
+  return v1({ ...request, hash: messageCode });
+}
+
 async function inboxEntry() {
   const { request } = await device({ status: 2 });
   const windows = { body: "Hi", inbox: {} };
@@ -64,6 +76,13 @@ const ROUTES = {
   "/json/1.3/registerUser": [DEVICES, () => device({ userId: "eve" })],
   "/json/1.3/setBadge": [DEVICES, () => device({ badge: 1 })],
   "/json/1.3/getNearestZone": [DEVICES, () => device({ lat: 1, lng: 2 })],
+  "/json/1.3/getConfig": [DEVICES, v1],
+  "/json/1.3/pushStat": [DEVICES, receipt],
+  "/json/1.3/messageDeliveryEvent": [DEVICES, receipt],
+  "/json/1.3/registerEmail": [DEVICES, mailbox],
+  "/json/1.3/registerEmailUser": [DEVICES, () => mailbox({ userId: "eve" })],
+  "/json/1.3/setEmailTags": [[...SENDERS, DEVICE], () => mailbox({ tags: { Level: 1 } })],
+  "/json/1.3/deleteEmail": [DEVICES, mailbox],
   "/json/1.3/unregisterDevice": [DEVICES, device],
   "/json/1.3/deleteDevice": [DEVICES, device],
   "/json/1.3/checkDevice": [[...READERS, DEVICE], device],
@@ -81,6 +100,11 @@ const ROUTES = {
   ],
   "/json/1.3/compileFilter": [READERS, () => v1({ devices_filter: everyone() })],
   "/json/1.3/createMessage": [SENDERS, () => v1({ notifications: [{ content: "Hi" }] })],
+  "/json/1.3/createEmailMessage": [SENDERS, toNobody({ subject: "Hi" })],
+  "/json/1.3/createSMSMessage": [SENDERS, toNobody()],
+  "/json/1.3/createWhatsAppMessage": [SENDERS, toNobody()],
+  "/json/1.3/createLineMessage": [SENDERS, toNobody()],
+  "/json/1.3/createKakaoMessage": [SENDERS, toNobody({ template_id: "T" })],
   "/json/1.3/createTargetedMessage": [
     SENDERS,
     () => ({ request: { devices_filter: everyone(), content: "Hi" } }),

@@ -182,8 +182,8 @@ describe("what Windows is sent", () => {
     expect(body).toContain("ToastGeneric");
     expect(warnings).toEqual([
       "win: it has no effect, as uwp goes to every Windows device",
-      "Belfry does not deliver to ios",
       "note: it has no effect here",
+      "it is not sent to ios, for want of credentials",
     ]);
   });
 });
@@ -309,7 +309,7 @@ describe("a refusal has its status twice, and stores nothing", () => {
     [{ packId: "1" }, 400, 'did you mean "pack_id"?'],
     [{ send_date: "2030-01-01" }, 400, "could change who or when"],
     [{ uwp: undefined }, 400, "uwp or win is required"],
-    [{ uwp: undefined, android: { payload: toast } }, 400, "does not deliver to android"],
+    [{ uwp: undefined, android: { toast } }, 400, "android: payload is required"],
     [{ uwp: { toast, badge: { badge: "1" } } }, 400, "exactly one of"],
     [{ uwp: { toast: { title: "Raid" } } }, 400, "uwp: toast: text is required"],
     [{ uwp: { toast: { ...toast, sound: "Gong" } } }, 400, "Looping.Alarm"],

@@ -32,7 +32,7 @@ describe("a request that cannot be right is refused, with the cause", () => {
     [{ application: "a.b.>" }, "is not an application code"],
     [{ expresion: "x" }, 'unknown field "expresion" in segment; did you mean "expression"?'],
     [{ platforms: ["WINDOS"] }, "segment.platforms[0]"],
-    [{ platforms: ["BLACKBERRY"] }, "does not deliver to blackberry"],
+    [{ platforms: ["BLACKBERRY"] }, "blackberry has closed"],
     [{ payload: undefined }, "the payload is empty"],
     [{ payload: windowsPayload({ body: "é".repeat(2500) }) }, "WNS takes 5000"],
     [{ schedule: { at: "tomorrow" } }, "schedule.at must be a time"],

@@ -39,8 +39,9 @@ describe("createMessage", () => {
       [{ scheduled_at: "2030-01-01 10:00" }, "could change who or when"],
       [{ follow_user_timezone: true }, "could change who or when"],
       [{ frequency_capping: { days: 1, count: 1 } }, "could change who or when"],
-      [{ platforms: [14] }, "no platform 14"],
-      [{ platforms: [2] }, "does not deliver to blackberry"],
+      [{ platforms: [15] }, "no platform 15"],
+      [{ platforms: [14] }, "no content for email"],
+      [{ platforms: [2] }, "blackberry has closed"],
       [{ send_date: "2030-02-30 10:00" }, "send_date must be a date"],
       [{ send_date: "2030-02-03 10:00", timezone: "Mars/Olympus" }, "not a time zone"],
       [{ capping_count: 2 }, "needs days"],
@@ -96,7 +97,7 @@ describe("createMessage", () => {
           wns_content: base64('<?xml version="1.0" encoding="UTF-8"?><badge value="away"/>'),
           wns_tag: "status",
           devices: [second.hwid],
-          platforms: ["8", 14],
+          platforms: ["8", 15],
           ios_sound: "a.caf",
           android_led: "#ff0000",
           page_id: 3,
@@ -110,9 +111,9 @@ describe("createMessage", () => {
       UnknownDevices: { [response.Messages[0]]: ["gone"] },
       warnings: [
         "notifications[0]: users: it has no effect beside devices",
-        "notifications[1]: platforms: Belfry knows no platform 14",
+        "notifications[1]: platforms: Belfry knows no platform 15",
         "notifications[1]: wns_tag: only toasts and tiles have a tag",
-        "notifications[1]: Belfry does not deliver to the platforms of these fields: ios_*, android_*",
+        "notifications[1]: ios_*, android_*: no effect, as platforms does not list that platform",
         "notifications[1]: page_id: it has no effect here",
         'notifications[1]: campain: it has no effect here; did you mean "campaign"?',
       ],
@@ -234,7 +235,7 @@ test("a v1 preset is stored, read, sent and deleted", async () => {
       message: { en: "Doors at eight" },
       title: "Tonight",
       userData: { room: 2 },
-      properties: { wns_ttl: 60, ios_badges: 1 },
+      properties: { wns_ttl: 60, wp_count: 1 },
       action: { type: "url", options: { url: "https://club.example/" } },
     },
     scheduling: { sendRate: 200 },
@@ -245,7 +246,7 @@ test("a v1 preset is stored, read, sent and deleted", async () => {
   const empty = await app.v1("createPreset", { ...preset, segmentation: { filter: "" } });
   expect(empty.status_message).toContain("filter is empty");
   const { preset_code, warnings } = await call(app, "createPreset", preset);
-  expect(warnings).toEqual([expect.stringContaining("ios_*")]);
+  expect(warnings).toEqual([expect.stringContaining("wp_*")]);
 
   const stored = (await call(app, "getPreset", { preset_code })).preset;
   expect(stored).toMatchObject({

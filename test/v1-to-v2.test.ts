@@ -30,7 +30,7 @@ async function providerRequests(app: App, send: () => Promise<string>) {
 async function termsOf(code: string) {
   const { lane, platforms, campaign, frequencyCapping, sendRate, targeted } = await progress(platform, code);
   const { content } = await payloadOf(platform, code);
-  const inboxes = Object.values(content?.localizedContent ?? {}).map(({ windows }) => windows.inbox);
+  const inboxes = Object.values(content?.localizedContent ?? {}).map(({ windows }) => windows?.inbox);
   const perSecond = sendRate && sendRate.value / Number.parseFloat(sendRate.bucket ?? "1s");
   return { lane, platforms, campaign, frequencyCapping, perSecond, targeted, inbox: inboxes[0] };
 }
@@ -122,9 +122,9 @@ describe("a v1 request and its v2 form give the same provider requests", () => {
     ],
     users: () => [{ users: ["u-ana", "u-rui"] }, { users: list("u-ana", "u-rui") }, { to: ["ana", "rui"] }],
     platforms: () => [
-      { platforms: [1, 3, 8] },
-      { platforms: ["IOS", "ANDROID", "WINDOWS"] },
-      { warning: "ios" },
+      { platforms: [2, 17, 8] },
+      { platforms: ["BLACKBERRY", "HUAWEI_ANDROID", "WINDOWS"] },
+      { warning: "blackberry has closed" },
     ],
     preset: () => [{ content: null, preset }, { payload: { preset } }, { body: "Stored text" }],
     data: () => [

@@ -178,6 +178,16 @@ test("platforms that are not served give a warning, or a refusal when none is", 
   expect(() => check({ windows: null }, [WINDOWS])).toThrow("no content for windows");
 });
 
+test("content for any platform need not cover all that are asked for, but must cover one", () => {
+  const { IOS, WINDOWS } = Platform;
+  expect(() => platformsOf(payloadOf({}), [IOS, WINDOWS])).toThrow("no content for ios");
+  expect(() => platformsOf(payloadOf({}), [IOS], true)).toThrow("no content for ios");
+  expect(platformsOf(payloadOf({}), [IOS, WINDOWS], true)).toEqual({
+    platforms: [WINDOWS],
+    warnings: ["the payload has no content for ios"],
+  });
+});
+
 test.each([
   ['{"for": "{Name|}"}', '{"for": "a \\"b\\""}'],
   ["parcels://for/{Name|}", "parcels://for/a%20%22b%22"],

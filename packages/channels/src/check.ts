@@ -14,10 +14,14 @@ import { notServed, platformNames, requireChannelFor, SERVED_PLATFORMS } from ".
 
 const MAX_PLATFORMS = 100;
 
-/** Where a payload can go: to those of the platforms asked for that are served, or else to all that it has content for. */
+/**
+ * Where a payload can go: to those of the platforms asked for that are served, or else to all that it has content for.
+ * With `anyPlatform`, it need not have content for all that are asked for.
+ */
 export function platformsOf(
   payload: Payload,
   asked: Platform[],
+  anyPlatform = false,
 ): { platforms: Platform[]; warnings: string[] } {
   const requested = [...new Set(checkCount("platforms", asked, MAX_PLATFORMS))];
   const served = requested.filter((platform) => SERVED_PLATFORMS.includes(platform));
@@ -27,15 +31,19 @@ export function platformsOf(
 
   const withContent = SERVED_PLATFORMS.filter((platform) => blocksOf(payload, platform).length > 0);
   const lacking = served.filter((platform) => !withContent.includes(platform));
-  if (lacking.length > 0) throw invalid(`the payload has no content for ${platformNames(lacking)}`);
+  const noContent = `the payload has no content for ${platformNames(lacking)}`;
+  if (lacking.length > 0 && (!anyPlatform || lacking.length === served.length)) throw invalid(noContent);
   if (withContent.length === 0) {
     throw invalid(
       "the payload is empty: give a block, such as payload.content.localized_content.default.windows",
     );
   }
   return {
-    platforms: served.length > 0 ? served : withContent,
-    warnings: unserved.length > 0 ? [notServed(unserved)] : [],
+    platforms: served.length > 0 ? served.filter((platform) => !lacking.includes(platform)) : withContent,
+    warnings: [
+      ...(unserved.length > 0 ? [notServed(unserved)] : []),
+      ...(lacking.length > 0 ? [noContent] : []),
+    ],
   };
 }
 

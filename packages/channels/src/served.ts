@@ -1,6 +1,6 @@
-import { enumName, invalid } from "@belfry/contracts";
+import { enumName, invalid, RETIRED_PLATFORMS } from "@belfry/contracts";
 import { type Channel, ChannelSchema } from "@belfry/contracts/common/v1/channel";
-import { Platform, PlatformSchema } from "@belfry/contracts/common/v1/platform";
+import { type Platform, PlatformSchema } from "@belfry/contracts/common/v1/platform";
 import type { Credentials } from "@belfry/contracts/registry/v1/application";
 import { adm } from "./each/adm.ts";
 import { apns } from "./each/apns.ts";
@@ -33,8 +33,6 @@ const BY_PLATFORM = new Map(
 
 export const SERVED_PLATFORMS: readonly Platform[] = [...BY_PLATFORM.keys()];
 
-const RETIRED = [Platform.BLACKBERRY, Platform.ASHA, Platform.WINDOWS_PHONE, Platform.BADA];
-
 /** The channel that reaches a platform, if Belfry has one. */
 export function channelFor(platform: Platform): ChannelRules | undefined {
   return BY_PLATFORM.get(platform);
@@ -61,8 +59,8 @@ export function checkCredentials({ channel }: Credentials, extraHosts: readonly 
 }
 
 export function notServed(platforms: Platform[]): string {
-  const retired = platforms.filter((platform) => RETIRED.includes(platform));
-  const others = platforms.filter((platform) => !RETIRED.includes(platform));
+  const retired = platforms.filter((platform) => RETIRED_PLATFORMS.includes(platform));
+  const others = platforms.filter((platform) => !RETIRED_PLATFORMS.includes(platform));
   return [
     retired.length > 0 && `the push service of ${platformNames(retired)} has closed`,
     others.length > 0 &&

@@ -11,4 +11,5 @@ export * from "./nearest.ts";
 export * from "./notify-json.ts";
 export * from "./paging.ts";
 export * from "./plain-json.ts";
+export * from "./retired.ts";
 export * from "./time.ts";

@@ -4,6 +4,18 @@ import { readNotifyRequest } from "./notify-json.ts";
 
 const content = (blocks: object) => ({ content: { localized_content: { en: blocks } } });
 const windows = { body: "Hello" };
+const push = {
+  ...Object.fromEntries(
+    "title subtitle body icon image attachment banner sound badges led_color"
+      .split(" ")
+      .map((name) => [name, "x"]),
+  ),
+  sound_enabled: true,
+  priority: "PRIORITY_UNSPECIFIED",
+  delivery_priority: "HIGH",
+  root_params: { a: 1 },
+  inbox: { image_url: "x", expiration_date: "2030-05-01T09:00:00Z" },
+};
 const read = (segment: object) =>
   readNotifyRequest({ segment: { code: "all", payload: content({ windows }), ...segment } });
 
@@ -24,6 +36,10 @@ test.each([
     { payload: content({ ie: windows, huawei_android: windows }) },
     "ie, huawei_android; the request has nothing else to send",
   ],
+  [{ payload: content({ blackberry: windows }) }, "blackberry (its push service has closed)"],
+  [{ payload: content({ windows, osx: windows }) }, 'did you mean "mac_os"?'],
+  [{ payload: content({ windows, whats_app: {} }) }, 'did you mean "whatsapp"?'],
+  [{ payload: content({ windows, IOS: windows }) }, 'did you mean "ios"?'],
   [{ email_payload: { body: "x", bcc: "eve@example.com" } }, 'unknown field "bcc"'],
   [{ payload: Object.fromEntries(Array.from({ length: 101 }, (_, n) => [`key${n}`, 1])) }, "more than 100"],
   [{ campaign: 2 ** 60 }, "too long to be exact"],
@@ -51,6 +67,47 @@ test.each([
   { schedule: { after: "90.000000s" } },
   { schedule: { at: "2030-05-01T09:00:00.250Z" } },
   { email_payload: null, users: null },
+  {
+    platforms: [
+      "IOS",
+      "OSX",
+      "ANDROID",
+      "AMAZON",
+      "CHROME",
+      "WEB",
+      "EMAIL",
+      "SMS",
+      "WHATS_APP",
+      "LINE",
+      "KAKAO",
+    ],
+  },
+  {
+    payload: content({
+      ...Object.fromEntries(
+        ["ios", "mac_os", "android", "amazon", "chrome", "firefox", "safari"].map((name) => [name, push]),
+      ),
+      kakao: { template: "t", content: "c", content_variables: "{}" },
+      line: { content: "c", template: "t" },
+      whatsapp: Object.fromEntries(
+        "content content_id language content_variables button_url_variables header_variables"
+          .split(" ")
+          .map((name) => [name, "x"]),
+      ),
+    }),
+  },
+  {
+    payload: null,
+    email_payload: {
+      subject: { en: "s" },
+      body: "b",
+      email_template: "t",
+      from: { name: "n", email: "e" },
+      reply_to: { email: "e" },
+      list_unsubscribe: "l",
+      attachments: [{ name: "n", content: "SGk=" }],
+    },
+  },
 ])("takes %j as real clients write it", (segment) => {
   expect(read(segment).warnings).toEqual([]);
 });

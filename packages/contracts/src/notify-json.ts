@@ -2,18 +2,25 @@ import type { DescEnum, DescMessage, JsonValue } from "@bufbuild/protobuf";
 import { findEnum } from "./enums.ts";
 import { invalid, quote } from "./errors.ts";
 import { PushPrioritySchema } from "./gen/belfry/channels/v1/push_pb.ts";
-import { PlatformSchema } from "./gen/belfry/common/v1/platform_pb.ts";
+import { Platform, PlatformSchema } from "./gen/belfry/common/v1/platform_pb.ts";
 import { type NotifyRequest, NotifyRequestSchema } from "./gen/belfry/messaging/v1/messaging_pb.ts";
 import { LocalizedContentSchema, PayloadSchema } from "./gen/belfry/messaging/v1/payload_pb.ts";
 import { NotifySegmentSchema, NotifyTransactionalSchema } from "./gen/belfry/messaging/v1/request_pb.ts";
 import { Priority, PrioritySchema } from "./gen/belfry/wns/v1/content_pb.ts";
 import { type Dialect, readJson, refuseStray, type Stray } from "./json.ts";
 import { nearMiss } from "./nearest.ts";
+import { RETIRED_PLATFORMS } from "./retired.ts";
 
 const MAX_STRAYS = 100;
 
 /** The blocks whose names are not those of a `Platform`. */
 const OTHER_BLOCKS = /^(baidu_?android|telegram)$/i;
+
+/** The blocks that are not named as their platforms are. */
+const RENAMED_BLOCKS = new Map<number | undefined, string>([
+  [Platform.OSX, "mac_os"],
+  [Platform.WEB, "chrome"],
+]);
 
 /** One client fills the same fields in every block. These of them look like slips for real ones, and are not. */
 const SHARED_FIELDS = ["badges"];
@@ -61,7 +68,7 @@ export function readNotifyRequest(json: JsonValue): NotifyRequest {
 
   const request = readJson(NotifyRequestSchema, json, { onStray, synonyms: SYNONYMS });
   if (unserved.size > 0) {
-    const warning = `Belfry does not deliver these blocks: ${[...unserved].join(", ")}`;
+    const warning = `Belfry does not deliver these blocks: ${[...unserved].map(withCause).join(", ")}`;
     if (!keepServedContent(request)) throw invalid(`${warning}; the request has nothing else to send`);
     request.warnings.push(warning);
   }
@@ -69,11 +76,21 @@ export function readNotifyRequest(json: JsonValue): NotifyRequest {
   return request;
 }
 
-/** A platform's block stops being a stray as soon as the contracts have it. */
-function isUnservedBlock({ schema, key }: Stray): boolean {
-  return (
-    schema === LocalizedContentSchema && (OTHER_BLOCKS.test(key) || Boolean(findEnum(PlatformSchema, key)))
-  );
+/** A served platform's block under another name is a slip, and is refused. */
+function isUnservedBlock({ schema, path, key }: Stray): boolean {
+  if (schema !== LocalizedContentSchema) return false;
+  const platform = findEnum(PlatformSchema, key);
+  if (!platform) return OTHER_BLOCKS.test(key);
+  const meant =
+    RENAMED_BLOCKS.get(platform) ??
+    namesOf(schema).find((name) => findEnum(PlatformSchema, name) === platform);
+  if (meant) throw invalid(`unknown field ${quote(key)} in ${path}; did you mean ${quote(meant)}?`);
+  return true;
+}
+
+function withCause(block: string): string {
+  const isRetired = RETIRED_PLATFORMS.includes(findEnum(PlatformSchema, block) ?? Platform.UNSPECIFIED);
+  return isRetired ? `${block} (its push service has closed)` : block;
 }
 
 function checkHarmless(stray: Stray): void {

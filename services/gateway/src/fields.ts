@@ -29,6 +29,11 @@ export class Fields {
     throw invalid(`${name} must be text or a number`);
   }
 
+  /** Empty when absent. */
+  bytes(name: string): Uint8Array {
+    return fromBase64(name, this.text(name));
+  }
+
   number(name: string): number | undefined {
     const value = this.value(name) ?? "";
     if (value === "") return undefined;
@@ -96,6 +101,13 @@ export class Fields {
     const entries = this.entries(name);
     return entries && new Fields(Object.fromEntries(entries));
   }
+}
+
+/** Node's decoder skips what is not base64, and would turn plain text into noise. */
+export function fromBase64(name: string, text: string): Uint8Array {
+  const digits = text.replace(/\s/g, "").replace(/={1,2}$/, "");
+  if (/[^\w+/-]/.test(digits) || digits.length % 4 === 1) throw invalid(`${name} must be base64`);
+  return Buffer.from(digits, "base64");
 }
 
 /** For a required field, as in `fields.number("lat") ?? missing("lat")`. */

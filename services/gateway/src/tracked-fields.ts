@@ -46,6 +46,12 @@ export class TrackedFields extends Fields {
     return Object.keys(this.json).filter((name) => !this.#read.has(name) && super.value(name) !== undefined);
   }
 
+  /** The fields with such names that hold anything. This does not count as reading them. */
+  given(pattern: RegExp): string[] {
+    const untracked = new Fields(this.json);
+    return Object.keys(this.json).filter((name) => pattern.test(name) && untracked.has(name));
+  }
+
   warn(name: string, text: string): void {
     this.warnings.push(`${this.path}${name}: ${text}`);
   }

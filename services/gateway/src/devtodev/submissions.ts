@@ -12,13 +12,11 @@ import { durationFromMs } from "@bufbuild/protobuf/wkt";
 import { requestIds } from "../request-ids.ts";
 import type { TrackedFields } from "../tracked-fields.ts";
 import { listingOf } from "./audience.ts";
+import { androidParts, iosParts } from "./mobile.ts";
 import type { Part, PartReader } from "./part.ts";
 import { windowsParts } from "./windows.ts";
 
-const PLATFORMS: PartReader[] = [windowsParts];
-
-/** Those of these objects that no reader above takes are for platforms that Belfry does not serve. */
-const OBJECTS = ["uwp", "win", "ios", "android"];
+const PLATFORMS: PartReader[] = [windowsParts, iosParts, androidParts];
 
 const PACK_LIFETIME_MS = 10 * 60_000;
 
@@ -31,11 +29,7 @@ export function submissionsOf(fields: TrackedFields): Submission[] {
   };
   const packId = fields.text("pack_id");
   const parts = PLATFORMS.flatMap((read) => read(fields));
-
-  const unserved = fields.unread().filter((name) => OBJECTS.includes(name) && fields.has(name));
-  const notServed = `Belfry does not deliver to ${unserved.join(", ")}`;
-  if (parts.length === 0) throw invalid(unserved.length > 0 ? notServed : "uwp or win is required");
-  if (unserved.length > 0) fields.warnings.push(notServed);
+  if (parts.length === 0) throw invalid("ios, android, uwp or win is required");
   fields.refuseNear(["audience", "pack_id", "message_type"]);
   fields.warnOfUnread();
 
@@ -52,9 +46,10 @@ export function submissionsOf(fields: TrackedFields): Submission[] {
 /** A message is worth sending for as long as any of its parts is, and a day at most. */
 function contentOf(parts: Part[]): Pick<Submission, "payload" | "schedule"> {
   const blocks = Object.assign(create(LocalizedContentSchema), ...parts.map(({ block }) => block));
+  const openActions = Object.assign({}, ...parts.map((part) => part.openActions));
   const lifetimeMs = Math.max(...parts.map(({ expire }) => (expire ? expire * 1000 : DAY_MS)));
   return {
-    payload: create(PayloadSchema, { content: { localizedContent: { default: blocks } } }),
+    payload: create(PayloadSchema, { content: { localizedContent: { default: blocks } }, openActions }),
     schedule:
       lifetimeMs < DAY_MS ? create(ScheduleSchema, { expireAfter: durationFromMs(lifetimeMs) }) : undefined,
   };

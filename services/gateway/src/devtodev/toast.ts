@@ -3,6 +3,7 @@ import { ActivationType, ScenarioSchema, type Toast, ToastSchema } from "@belfry
 import { create, type JsonObject } from "@bufbuild/protobuf";
 import { missing } from "../fields.ts";
 import type { TrackedFields } from "../tracked-fields.ts";
+import { literalJson } from "./part.ts";
 
 /** Only a bound on the work: the rules of a toast are stricter. */
 const MAX_ITEMS = 100;
@@ -83,8 +84,8 @@ function clickOf(owner: TrackedFields, carried: object): Click {
   return click ?? { arguments: argumentsOf(carried) };
 }
 
-/** JSON, or "" for nothing. A brace that could open a placeholder can only be inside a string, and is escaped. */
+/** JSON, or "" for nothing. */
 function argumentsOf(carried: object): string {
-  const json = JSON.stringify(carried);
-  return json === "{}" ? "" : json.replace(/\{(?!["}])/g, "\\u007b");
+  const json = literalJson(carried);
+  return json === "{}" ? "" : json;
 }

@@ -3,7 +3,7 @@ import { RawSchema, type WindowsContent, WindowsContentSchema } from "@belfry/co
 import { create } from "@bufbuild/protobuf";
 import { missing } from "../fields.ts";
 import type { TrackedFields } from "../tracked-fields.ts";
-import type { Part, PartReader } from "./part.ts";
+import { expireOf, type Part, type PartReader } from "./part.ts";
 import { tileOf } from "./tile.ts";
 import { adaptiveToast, legacyToast } from "./toast.ts";
 
@@ -32,8 +32,7 @@ function partsOf(object: TrackedFields, isUwp: boolean): Part[] {
   if (given === undefined || others.length > 0)
     throw invalid("give exactly one of toast, tile, badge and raw");
 
-  const expire = object.within("options", (options) => options.wholeNumber("expire"));
-  if (expire === 0) throw invalid("options.expire must be at least 1 second; leave it out for no limit");
+  const expire = object.within("options", expireOf);
   return (object.within(...given) ?? []).map((notification, index) => ({
     block: { windows: create(WindowsContentSchema, { notification, ttl: expire }) },
     expire,

@@ -1,13 +1,15 @@
+import { channelFor, isBrowser, notServed, subscriptionOf } from "@belfry/channels";
 import { BelfryError, Code } from "@belfry/contracts";
-import { PlatformSchema } from "@belfry/contracts/common/v1/platform";
+import { Platform, PlatformSchema } from "@belfry/contracts/common/v1/platform";
 import { IdentifierKind, type RegisterDeviceRequestSchema } from "@belfry/contracts/registry/v1/device";
 import type { SkippedTag, TagChange } from "@belfry/contracts/registry/v1/tag";
 import type { CallOptions } from "@belfry/runtime";
 import type { JsonObject, JsonValue, MessageInitShape } from "@bufbuild/protobuf";
 import type { Backends } from "../backends.ts";
-import { type Fields, missing } from "../fields.ts";
+import { Fields, missing } from "../fields.ts";
 import { tagChange, tagJson } from "./tag-values.ts";
 import type { V1Method } from "./v1.ts";
+import { warningsOf } from "./v1-messages.ts";
 
 type Registration = Omit<MessageInitShape<typeof RegisterDeviceRequestSchema>, `$${string}`>;
 
@@ -19,7 +21,7 @@ const TAG_FIELDS = {
 };
 
 /** The methods that devices call. SDKs add fields of their own, which are ignored. */
-export function deviceMethods({ devices }: Backends): Record<string, V1Method> {
+export function deviceMethods({ applications, devices, followUps }: Backends): Record<string, V1Method> {
   async function register(
     fields: Fields,
     call: CallOptions,
@@ -29,14 +31,29 @@ export function deviceMethods({ devices }: Backends): Record<string, V1Method> {
     return skippedTags(await devices.registerDevice({ ...request, ...registration }, call));
   }
 
-  return {
-    async registerDevice(fields, call) {
+  /** `hash` is the `p` of a push, which is its message's code. */
+  function reporting(opened: boolean): V1Method {
+    return async (fields, call) => {
+      const messageCode = fields.text("hash");
+      // The Windows SDK also reports tiles, badges and raw notifications, which carry none.
+      if (messageCode === "") return warningsOf(["without a hash there is no message to count this for"]);
+      await followUps.reportReceipt({ ...deviceOf(fields), messageCode, opened }, call);
+      return null;
+    };
+  }
+
+  const methods = {
+    async registerDevice(given, call) {
+      const isMailbox = !given.has("hwid") || given.enum("device_type", PlatformSchema) === Platform.EMAIL;
+      const fields = isMailbox && given.has("email") ? asMailbox(given) : given;
       const { hwid, userId } = subjectOf(fields);
+      const platform = fields.requiredEnum("device_type", PlatformSchema);
       const opening = openingOf(fields);
       const skipped = await register(fields, call, {
         ...opening,
-        platform: fields.requiredEnum("device_type", PlatformSchema),
-        address: fields.text("push_token"),
+        opened: !isContact(platform),
+        platform,
+        address: addressOf(fields, platform),
         addressExpireTime: fields.time("expiration_time"),
         // An SDK that knows of no user sends the hwid, which must not undo a server's registerUser.
         userId: userId === "" || userId === hwid ? undefined : userId,
@@ -46,8 +63,10 @@ export function deviceMethods({ devices }: Backends): Record<string, V1Method> {
           : [],
         tags: [...opening.tags, ...(fields.entries("tags") ?? []).map(tagChange)],
       });
-      const unused = notStored(fields, ["email", "public_key", "auth_token", "fcm_token", "fcm_push_set"]);
-      return orNull({ ...skipped, ...unused });
+      const keys = isBrowser(platform) ? [] : ["public_key", "auth_token"];
+      const warnings = notStored(fields, ["email", ...keys, "fcm_token", "fcm_push_set"]);
+      if (platform && !channelFor(platform)) warnings.push(notServed([platform]));
+      return orNull({ ...skipped, ...warningsOf(warnings) });
     },
 
     applicationOpen: async (fields, call) => orNull(await register(fields, call, openingOf(fields))),
@@ -72,6 +91,18 @@ export function deviceMethods({ devices }: Backends): Record<string, V1Method> {
       await register(fields, call, { location: { latitude, longitude } });
       return { geozones: [] };
     },
+
+    async getConfig(fields, call) {
+      const { vapidPublicKey } = await applications.getDeviceConfig(
+        { application: fields.text("application") },
+        call,
+      );
+      const features: JsonObject = vapidPublicKey ? { vapid_key: vapidPublicKey } : {};
+      return { features };
+    },
+
+    pushStat: reporting(true),
+    messageDeliveryEvent: reporting(false),
 
     async unregisterDevice(fields, call) {
       await devices.unregisterDevice(deviceOf(fields), call);
@@ -101,24 +132,58 @@ export function deviceMethods({ devices }: Backends): Record<string, V1Method> {
     async postEvent(fields, call) {
       const event = { name: fields.text("event"), eventTime: fields.time("timestampUTC") };
       await devices.postEvent({ ...subjectOf(fields), ...event }, call);
-      return notStored(fields, ["attributes"]);
+      return warningsOf(notStored(fields, ["attributes"]));
     },
 
     /** What older SDKs call in place of postEvent. */
     async applicationEvent(fields, call) {
       await devices.postEvent({ ...subjectOf(fields), name: fields.text("goal") || missing("goal") }, call);
-      return orNull(notStored(fields, ["count"]));
+      return orNull(warningsOf(notStored(fields, ["count"])));
     },
 
     // Belfry has neither, and SDKs ask at every start.
     getInApps: async () => ({ inApps: [] }),
     getPopupForms: async () => ({ popup_forms: [] }),
 
-    setPurchase: notServed("Belfry stores no purchases; use postEvent, and setTags for the amount"),
-    multiRegisterDevice: notServed(
+    setPurchase: refusing("Belfry stores no purchases; use postEvent, and setTags for the amount"),
+    multiRegisterDevice: refusing(
       "Belfry does not serve multiRegisterDevice; use registerDevice for each device",
     ),
+  } satisfies Record<string, V1Method>;
+
+  return {
+    ...methods,
+    registerEmail: (fields, call) => methods.registerDevice(asMailbox(fields), call),
+    registerEmailUser: (fields, call) => methods.registerUser(asMailbox(fields), call),
+    setEmailTags: (fields, call) => methods.setTags(asMailbox(fields), call),
+    deleteEmail: (fields, call) => methods.deleteDevice(asMailbox(fields), call),
   };
+}
+
+/** A mailbox is a device whose hwid is its address. An SDK also sends its own hwid and type, which these replace. */
+function asMailbox(fields: Fields): Fields {
+  const { hwid, userId } = subjectOf(fields);
+  return new Fields({
+    application: fields.text("application"),
+    hwid: fields.text("email") || missing("email"),
+    device_type: Platform.EMAIL,
+    userId: userId === hwid ? "" : userId,
+    language: fields.text("language"),
+    timezone: fields.text("timezone") || fields.text("tz_offset"),
+    tz_offset: fields.text("tz_offset"),
+    tags: fields.value("tags") ?? null,
+  });
+}
+
+function addressOf(fields: Fields, platform: Platform): string {
+  const token = fields.text("push_token");
+  if (isBrowser(platform)) return subscriptionOf(token, fields.text("public_key"), fields.text("auth_token"));
+  return token || (isContact(platform) ? fields.text("hwid") : "");
+}
+
+/** Whether a platform's devices are mailboxes, numbers or accounts, which run no app and go by their address. */
+function isContact(platform: Platform): boolean {
+  return channelFor(platform)?.dispatcher === "messaging";
 }
 
 function deviceOf(fields: Fields): { application: string; hwid: string } {
@@ -146,15 +211,14 @@ function skippedTags({ skipped }: { skipped: SkippedTag[] }): JsonObject {
 }
 
 /** Warns of those among some fields that hold data. */
-function notStored(fields: Fields, names: string[]): JsonObject {
-  const warnings = names.filter((name) => fields.has(name)).map((name) => `Belfry does not store ${name}`);
-  return warnings.length === 0 ? {} : { warnings };
+function notStored(fields: Fields, names: string[]): string[] {
+  return names.filter((name) => fields.has(name)).map((name) => `Belfry does not store ${name}`);
 }
 
 function orNull(response: JsonObject): JsonValue {
   return Object.keys(response).length === 0 ? null : response;
 }
 
-function notServed(message: string): V1Method {
+function refusing(message: string): V1Method {
   return () => Promise.reject(new BelfryError(Code.Unimplemented, message));
 }

@@ -8,9 +8,18 @@ import type { Backends } from "../backends.ts";
 import { type Fields, missing } from "../fields.ts";
 import { requestIds } from "../request-ids.ts";
 import { TrackedFields } from "../tracked-fields.ts";
+import { registerListed } from "./auto-registration.ts";
 import { platformsOf, scopeOf } from "./notification/audience.ts";
 import { textsByLocale } from "./notification/blocks.ts";
 import { dateText } from "./notification/dates.ts";
+import {
+  emailMessage,
+  kakaoMessage,
+  lineMessage,
+  smsMessage,
+  whatsAppMessage,
+} from "./notification/messaging.ts";
+import { type MessageReader, pushMessage } from "./notification/payload.ts";
 import { DECISIVE_FIELDS, submissionOf } from "./notification/submission.ts";
 import type { V1Method } from "./v1.ts";
 
@@ -23,14 +32,17 @@ const STATUSES: Partial<Record<MessageState, string>> = {
   [MessageState.DONE]: "done",
 };
 
-export function messageMethods(
-  { messaging, audiences }: Backends,
-  { clock }: Host,
-): Record<string, V1Method> {
-  return {
-    async createMessage(given, call) {
+export function messageMethods(backends: Backends, { clock }: Host): Record<string, V1Method> {
+  const { messaging, audiences } = backends;
+
+  /** Only the methods whose `devices` are addresses can register them. */
+  function creating(read: MessageReader, canRegister = true): V1Method {
+    return async (given, call) => {
       const fields = tracked(given);
-      const submissions = submissionsOf(fields, clock.now());
+      const entries = entriesOf(fields, clock.now(), read, canRegister);
+      const registering = entries.flatMap(({ submission, registers }) => (registers ? submission : []));
+      fields.warnings.push(...(await registerListed(backends, registering, call)));
+      const submissions = entries.map(({ submission }) => submission);
       const { results } = await messaging.submitMessages({ submissions }, call);
       const warnings = results.flatMap((result, index) =>
         result.warnings.map((text) => (results.length > 1 ? `notifications[${index}]: ${text}` : text)),
@@ -40,13 +52,24 @@ export function messageMethods(
         ...unknownDevices(results),
         ...warningsOf([...fields.warnings, ...warnings]),
       };
-    },
+    };
+  }
+
+  return {
+    createMessage: creating(pushMessage, false),
+    createEmailMessage: creating(emailMessage),
+    createSMSMessage: creating(smsMessage),
+    createWhatsAppMessage: creating(whatsAppMessage),
+    createLineMessage: creating(lineMessage),
+    createKakaoMessage: creating(kakaoMessage),
 
     async createTargetedMessage(given, call) {
       const fields = tracked(given);
       if (!fields.has("devices_filter")) missing("devices_filter");
       const requestId = transactionIds()(fields.text("transactionId"));
-      const submissions = [{ ...submissionOf(fields, scopeOf(fields), clock.now()), ...requestId }];
+      const submissions = [
+        { ...submissionOf(fields, scopeOf(fields), clock.now(), pushMessage), ...requestId },
+      ];
       const { results } = await messaging.submitMessages({ submissions }, call);
       const { messageCode = "", warnings = [] } = results[0] ?? {};
       return { messageCode, ...unknownDevices(results), ...warningsOf(warnings) };
@@ -99,14 +122,19 @@ export function tracked({ json }: Fields): TrackedFields {
 }
 
 export function warningsOf(warnings: string[]): JsonObject {
-  return warnings.length > 0 ? { warnings } : {};
+  return warnings.length > 0 ? { warnings: [...new Set(warnings)] } : {};
 }
 
 function transactionIds(): ReturnType<typeof requestIds> {
   return requestIds("transactionId", DAY_MS);
 }
 
-function submissionsOf(request: TrackedFields, now: number): Submission[] {
+function entriesOf(
+  request: TrackedFields,
+  now: number,
+  read: MessageReader,
+  canRegister: boolean,
+): { submission: Submission; registers: boolean }[] {
   const scope = scopeOf(request);
   if (scope.application === "" && scope.group === "") missing("application or applications_group");
   const notifications = request.list("notifications") ?? missing("notifications");
@@ -120,7 +148,8 @@ function submissionsOf(request: TrackedFields, now: number): Submission[] {
       if (!isJsonObject(json)) throw invalid("a notification must be an object");
       const fields = new TrackedFields(json);
       const requestId = requestIdOf(fields.text("transactionId") || sharedId);
-      return { ...submissionOf(fields, scope, now), ...requestId };
+      const registers = canRegister && fields.has("devices") && fields.flag("use_auto_registration") === true;
+      return { submission: { ...submissionOf(fields, scope, now, read), ...requestId }, registers };
     }),
   );
 }

@@ -14,7 +14,7 @@ import { type Fields, missing } from "../fields.ts";
 import { TrackedFields } from "../tracked-fields.ts";
 import { platformsOf } from "./notification/audience.ts";
 import { textsByLocale } from "./notification/blocks.ts";
-import { payloadOf } from "./notification/payload.ts";
+import { pushMessage } from "./notification/payload.ts";
 import { DECISIVE_FIELDS } from "./notification/submission.ts";
 import type { V1Method } from "./v1.ts";
 import { tracked, warningsOf } from "./v1-messages.ts";
@@ -30,6 +30,7 @@ export function presetMethods({ presets }: Backends, { clock }: Host): Record<st
         name: fields.text("name"),
         application: fields.text("applicationCode") || missing("applicationCode"),
         campaign: fields.text("campaignCode"),
+        anyPlatform: true,
         payload:
           fields.within("content", (content) => presetPayload(content, clock.now())) ?? missing("content"),
         sendRate: fields.within("scheduling", (scheduling) => {
@@ -86,7 +87,7 @@ function presetPayload(content: TrackedFields, now: number): Payload {
   const notification = new TrackedFields(json, content.warnings, "content.");
   if (notification.has("inbox_days"))
     throw invalid("a preset cannot have inbox_days, as it has no send date");
-  const payload = payloadOf(notification, now);
+  const { payload } = pushMessage(notification, now, []);
   notification.refuseNear(DECISIVE_FIELDS);
   notification.warnOfUnread();
   return { ...payload, openAction: content.within("action", actionOf) ?? payload.openAction };

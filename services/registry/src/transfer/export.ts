@@ -18,12 +18,15 @@ import {
   type TagValue,
 } from "@belfry/devices";
 import type { DeviceParts } from "../devices/service.ts";
-import { IDENTIFIER_FIELDS } from "./fields.ts";
+import { IDENTIFIER_FIELDS, KEY_FIELDS } from "./fields.ts";
 
 /** In characters. */
 const FULL_LENGTH = 256 * 1024;
 
-const FIELDS: DeviceField[] = DeviceFieldSchema.values.flatMap(({ number }) => number || []);
+/** A browser's keys are a part of its address. */
+const FIELDS: DeviceField[] = DeviceFieldSchema.values
+  .map(({ number }) => number)
+  .filter((field) => field && !KEY_FIELDS.includes(field));
 
 export async function* exportDevices(
   parts: DeviceParts,

@@ -11,3 +11,6 @@ export const IDENTIFIER_FIELDS: ReadonlyMap<DeviceField, IdentifierKind> = new M
   [DeviceField.ANDROID_ID, IdentifierKind.ANDROID_ID],
   [DeviceField.DEVTODEV_ID, IdentifierKind.DEVTODEV_ID],
 ]);
+
+/** The fields that make a browser's address of its endpoint. */
+export const KEY_FIELDS: readonly DeviceField[] = [DeviceField.PUBLIC_KEY, DeviceField.AUTH_TOKEN];

@@ -2,6 +2,7 @@ import { checkCount, checkEnum, invalid, isRefusal, notFound } from "@belfry/con
 import { IdentifierKind } from "@belfry/contracts/registry/v1/device";
 import { type Tag, TagScope } from "@belfry/contracts/registry/v1/tag";
 import { DeviceFieldSchema, type ImportDevicesRequest } from "@belfry/contracts/registry/v1/transfer";
+import { endpointOf } from "@belfry/devices";
 import type { JsonValue } from "@bufbuild/protobuf";
 import type { Registration } from "../devices/registration.ts";
 import type { DeviceParts } from "../devices/service.ts";
@@ -71,7 +72,7 @@ export async function importDevices(
 
 function keysOf({ hwid, address, identifiers }: Registration, withUser: boolean): string[] {
   const user = withUser ? identifiers.find(({ kind }) => kind === IdentifierKind.USER_ID) : undefined;
-  return [hwid, address, user?.value ?? ""].filter((key) => key !== "");
+  return [hwid, endpointOf(address), user?.value ?? ""].filter((key) => key !== "");
 }
 
 function parseRows(json: string, width: number): readonly JsonValue[][] {

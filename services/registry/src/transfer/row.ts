@@ -1,4 +1,4 @@
-import { requireChannelFor } from "@belfry/channels";
+import { isBrowser, requireChannelFor, subscriptionOf } from "@belfry/channels";
 import { isRelativeBadge } from "@belfry/content";
 import { at, checkLength, enumName, invalid, parseEnum, quote } from "@belfry/contracts";
 import { Platform, PlatformSchema } from "@belfry/contracts/common/v1/platform";
@@ -13,7 +13,7 @@ import { timestampFromDate } from "@bufbuild/protobuf/wkt";
 import { MAX_ID_LENGTH } from "../devices/installation.ts";
 import { checkLocation, checkRegistration, type Registration } from "../devices/registration.ts";
 import { type Change, type Skipped, skip } from "../tags/changes.ts";
-import { IDENTIFIER_FIELDS } from "./fields.ts";
+import { IDENTIFIER_FIELDS, KEY_FIELDS } from "./fields.ts";
 
 /** What the rows of a request have in common. */
 export interface Layout {
@@ -75,7 +75,15 @@ export function rowChecker({
 
     request.hwid = text(DeviceField.HWID);
     request.platform = platformOf(text(DeviceField.PLATFORM));
-    request.address = text(DeviceField.PUSH_TOKEN);
+    const token = text(DeviceField.PUSH_TOKEN);
+    request.address = isBrowser(request.platform)
+      ? subscriptionOf(token, text(DeviceField.PUBLIC_KEY), text(DeviceField.AUTH_TOKEN))
+      : token;
+    for (const field of request.address === token ? KEY_FIELDS : []) {
+      optional(field, () => {
+        throw invalid("a key goes only with a browser's endpoint in push_token");
+      });
+    }
     const registration = checkRegistration(request, application, extraHosts, now);
     registration.restores = true;
     registration.timeZone = optional(DeviceField.TIMEZONE, timeZoneOf) ?? "";

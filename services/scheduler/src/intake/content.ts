@@ -37,12 +37,13 @@ export class ContentDraft {
   constructor(submission: Submission, hasCredentials: (platform: Platform) => boolean = () => true) {
     const { dynamicContentPlaceholders: placeholders, templateBindings: bindings } = submission;
     const payload = wholePayloadOf(submission);
-    const { platforms: all, warnings } = platformsOf(payload, submission.platforms);
+    const { platforms: all, warnings } = platformsOf(payload, submission.platforms, submission.anyPlatform);
     const usable = submission.platforms.length > 0 ? all : all.filter(hasCredentials);
     this.platforms = usable.length > 0 ? usable : all;
-    const left = all.filter((platform) => !this.platforms.includes(platform));
-    if (left.length > 0 && !submission.anyPlatform)
-      warnings.push(`it is not sent to ${platformNames(left)}, for want of credentials`);
+    // A silent payload has no blocks, and so names no platform.
+    const expected = submission.anyPlatform || payload.silent ? submission.expectedPlatforms : all;
+    const left = all.filter((platform) => expected.includes(platform) && !this.platforms.includes(platform));
+    if (left.length > 0) warnings.push(`it is not sent to ${platformNames(left)}, for want of credentials`);
 
     this.attachments = this.platforms.includes(Platform.EMAIL) ? payload.attachments : [];
     if (payload.attachments.length > this.attachments.length)

@@ -30,14 +30,18 @@ function applyPreset(submission: Submission, preset: Preset): Submission {
     payload: mergePayloads(create(PayloadSchema, payload), create(PayloadSchema, preset.payload)),
     audiences: narrows ? [...audiences, segment] : audiences,
     platforms: platforms.length > 0 ? platforms : preset.platforms,
+    anyPlatform: submission.anyPlatform || (preset.anyPlatform && !hasContent(payload)),
     campaign: submission.campaign || preset.campaign,
     sendRate: submission.sendRate ?? preset.sendRate,
   };
 }
 
+function hasContent(payload: Payload | undefined): boolean {
+  return Boolean(payload?.silent) || Object.keys(payload?.content?.localizedContent ?? {}).length > 0;
+}
+
 function mergePayloads(own: Payload, preset: Payload): Payload {
-  const { content, silent } =
-    own.silent || Object.keys(own.content?.localizedContent ?? {}).length > 0 ? own : preset;
+  const { content, silent } = hasContent(own) ? own : preset;
   return {
     ...own,
     content,

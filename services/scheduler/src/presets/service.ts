@@ -32,8 +32,8 @@ export function presetHandlers(
       checkRequired("name", preset.name, MAX_NAME_LENGTH);
       checkLength("campaign", preset.campaign, MAX_NAME_LENGTH);
       sendIntervalOf(preset.sendRate);
-      const { payload, platforms } = preset;
-      const { warnings } = new ContentDraft(create(SubmissionSchema, { payload, platforms }));
+      const { payload, platforms, anyPlatform } = preset;
+      const { warnings } = new ContentDraft(create(SubmissionSchema, { payload, platforms, anyPlatform }));
       await applications.getApplication({ code: application });
       const segment = preset.segment && (await segmentCode(preset.segment, application));
       return { preset: await presets.create({ ...preset, application, segment }), warnings };

@@ -1,51 +1,103 @@
+import { notServed } from "@belfry/channels";
 import { DAY_MS, invalid } from "@belfry/contracts";
+import { PushContentSchema } from "@belfry/contracts/channels/v1/push";
 import { type InboxOptions, InboxOptionsSchema } from "@belfry/contracts/common/v1/inbox";
+import { Platform } from "@belfry/contracts/common/v1/platform";
 import {
-  type LocalizedContent,
-  LocalizedContentSchema,
   type OpenAction,
   OpenActionSchema,
   type Payload,
   PayloadSchema,
   Shortener,
 } from "@belfry/contracts/messaging/v1/payload";
-import { create } from "@bufbuild/protobuf";
+import type { Submission } from "@belfry/contracts/messaging/v1/request";
+import { create, isMessage } from "@bufbuild/protobuf";
 import { timestampFromMs } from "@bufbuild/protobuf/wkt";
 import type { TrackedFields } from "../../tracked-fields.ts";
-import type { BlockReader } from "./blocks.ts";
+import { type Blocks, contentOf, type Family } from "./blocks.ts";
 import { wallTimeOf } from "./dates.ts";
-import { windowsBlocks } from "./windows.ts";
+import { PUSH_FAMILIES } from "./push.ts";
+import { WINDOWS } from "./windows.ts";
 
-const PLATFORMS: BlockReader[] = [windowsBlocks];
+/** Reads what a v1 notification says. `sendTime` is what `inbox_days` counts from, and `platforms` those that it lists. */
+export type MessageReader = (
+  fields: TrackedFields,
+  sendTime: number,
+  platforms: Platform[],
+) => { payload: Payload } & Partial<Pick<Submission, "platforms" | "anyPlatform" | "expectedPlatforms">>;
 
-/** The fields of Pushwoosh's platforms. Those that no reader above takes share one warning. */
-const PLATFORM_FIELD =
-  /^(ios|apns|android|huawei|baidu|xiaomi|mac|adm|amazon|chrome|firefox|safari|ie|wp|blackberry)(_|$)/;
+const FAMILIES = [WINDOWS, ...PUSH_FAMILIES];
+
+/** Why the fields with each of these prefixes are left out. */
+const UNSERVED = Object.entries({
+  wp: notServed([Platform.WINDOWS_PHONE]),
+  blackberry: notServed([Platform.BLACKBERRY]),
+  asha: notServed([Platform.ASHA]),
+  huawei: notServed([Platform.HUAWEI_ANDROID]),
+  xiaomi: notServed([Platform.XIAOMI]),
+  ie: notServed([Platform.IE]),
+  baidu: "Belfry does not deliver to baidu",
+}).map(([prefix, cause]) => ({ pattern: new RegExp(`^${prefix}(_|$)`), cause }));
 
 const MAX_INBOX_DAYS = 3650;
 
-/** What a v1 notification says. `sendTime` is what `inbox_days` counts from. */
-export function payloadOf(fields: TrackedFields, sendTime: number): Payload {
+/** A push, with a block for every platform that `platforms` allows and that the fields hold something for. */
+export const pushMessage: MessageReader = (fields, sendTime, platforms) => {
   const inbox = inboxOf(fields, sendTime);
-  const locales = new Map<string, LocalizedContent>();
-  for (const [locale, block] of PLATFORMS.flatMap((read) => read(fields, inbox))) {
-    locales.set(locale, { ...(locales.get(locale) ?? create(LocalizedContentSchema)), ...block });
-  }
-  const unserved = fields.unread().filter((name) => PLATFORM_FIELD.test(name) && fields.has(name));
-  if (unserved.length > 0) {
-    const families = [...new Set(unserved.map((name) => name.replace(/_.*/s, "_*")))].join(", ");
-    fields.warnings.push(`Belfry does not deliver to the platforms of these fields: ${families}`);
-  }
-
   const preset = fields.text("preset");
   const customData = fields.data("data");
-  const silent = locales.size === 0 && preset === "";
-  if (silent && customData === undefined) {
+  const hasFields = ({ pattern }: Family): boolean => fields.given(pattern).length > 0;
+  const listed = FAMILIES.filter((family) => family.platforms.some((each) => platforms.includes(each)));
+  // With none of these listed, a text message borrows a body, and any other platform is refused by its name.
+  const wanted = listed.length > 0 ? listed : FAMILIES;
+
+  const readAll = (wakes: boolean): { family: Family; blocks: Blocks }[] =>
+    wanted.map((family) => ({
+      family,
+      blocks: family.read(fields, { inbox, wakes, hasPreset: preset !== "" }),
+    }));
+  let read = readAll(false);
+  const wakes = customData !== undefined && preset === "" && !read.some(({ blocks }) => blocks.some(shows));
+  const silent = wakes && !wanted.some(hasFields);
+  if (wakes && !silent) read = readAll(true);
+  const blocks = read.flatMap((each) => each.blocks);
+  if (blocks.length === 0 && !silent && preset === "")
     throw invalid("there is nothing to send: give content, wns_content, data or a preset");
-  }
-  if (inbox && locales.size === 0) fields.warnings.push("the inbox fields have no effect without content");
-  const content = { localizedContent: Object.fromEntries(locales) };
-  return create(PayloadSchema, { content, preset, customData, silent, openAction: openActionOf(fields) });
+  if (inbox && blocks.length === 0) fields.warnings.push("the inbox fields have no effect without content");
+
+  const sent = read.flatMap(({ family, blocks }) => (blocks.length > 0 ? family : []));
+  leaveOut(fields, wanted, sent, "no effect without content for that platform");
+  leaveOut(fields, FAMILIES, wanted, "no effect, as platforms does not list that platform");
+  for (const { pattern, cause } of UNSERVED) leaveOut(fields, [{ pattern }], [], cause);
+
+  const openAction = openActionOf(fields);
+  return {
+    payload: create(PayloadSchema, { content: contentOf(blocks), preset, customData, silent, openAction }),
+    anyPlatform: true,
+    expectedPlatforms: sent.filter(hasFields).flatMap((family) => family.platforms),
+  };
+};
+
+function shows([, blocks]: Blocks[number]): boolean {
+  const { windows, ...others } = blocks;
+  const hasText = (block: unknown): boolean =>
+    isMessage(block, PushContentSchema) && Boolean(block.title || block.body);
+  return windows !== undefined || Object.values(others).some(hasText);
+}
+
+/** Gives one warning for all the fields of some families, but for those that one of `kept` takes. */
+function leaveOut(
+  fields: TrackedFields,
+  families: { pattern: RegExp }[],
+  kept: Family[],
+  cause: string,
+): void {
+  const names = families
+    .flatMap(({ pattern }) => fields.given(pattern))
+    .filter((name) => !kept.some(({ pattern }) => pattern.test(name)));
+  if (names.length === 0) return;
+  fields.pass(...names);
+  fields.warn([...new Set(names.map((name) => name.replace(/_.*/s, "_*")))].join(", "), cause);
 }
 
 /** With a link, `rich_media` is left unread. */

@@ -4,7 +4,7 @@ import { timestampMs } from "@bufbuild/protobuf/wkt";
 import type { TrackedFields } from "../../tracked-fields.ts";
 import { AUDIENCE_FIELDS, audienceOf, type Scope } from "./audience.ts";
 import { SCHEDULE_FIELDS, scheduleOf } from "./dates.ts";
-import { payloadOf } from "./payload.ts";
+import type { MessageReader } from "./payload.ts";
 
 /** The fields that decide who gets a message and when. A slip in one of them is refused. */
 export const DECISIVE_FIELDS = [
@@ -21,14 +21,20 @@ export const DECISIVE_FIELDS = [
 ];
 
 /** Translates one v1 notification, but for its `transactionId`, and accounts for every field that is left. */
-export function submissionOf(fields: TrackedFields, scope: Scope, now: number): Submission {
+export function submissionOf(
+  fields: TrackedFields,
+  scope: Scope,
+  now: number,
+  read: MessageReader,
+): Submission {
   const schedule = scheduleOf(fields);
   const sendTime = schedule?.start.case === "at" ? Math.max(timestampMs(schedule.start.value), now) : now;
   const [days, count] = [fields.wholeNumber("capping_days"), fields.wholeNumber("capping_count")];
   const sendRate = fields.wholeNumber("send_rate");
+  const audience = audienceOf(fields, scope);
   const submission = create(SubmissionSchema, {
-    ...audienceOf(fields, scope),
-    payload: payloadOf(fields, sendTime),
+    ...audience,
+    ...read(fields, sendTime, audience.platforms),
     schedule,
     messageType: fields.enum("message_type", MessageTypeSchema),
     dynamicContentPlaceholders: {

@@ -1,5 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { at, invalid, readJson } from "@belfry/contracts";
+import { Platform } from "@belfry/contracts/common/v1/platform";
 import {
   CachePolicy,
   NotificationType,
@@ -8,15 +9,20 @@ import {
   type WindowsContent,
   WindowsContentSchema,
 } from "@belfry/contracts/wns/v1/content";
+import { SILENT } from "@belfry/wns";
 import { create } from "@bufbuild/protobuf";
+import { fromBase64 } from "../../fields.ts";
 import type { TrackedFields } from "../../tracked-fields.ts";
-import { type BlockReader, localizedTexts } from "./blocks.ts";
+import { type Blocks, byLocale, type Family, type Setting, textsOf } from "./blocks.ts";
 
 type Contents = [locale: string, content: WindowsContent][];
 
+export const WINDOWS: Family = { platforms: [Platform.WINDOWS], pattern: /^(wns_|windows$)/, read };
+
 /** `wns_content` if it is given. Otherwise the `windows` block, whose toast takes `title` and `content`. */
-export const windowsBlocks: BlockReader = (fields, inbox) => {
+function read(fields: TrackedFields, { inbox, wakes }: Setting): Blocks {
   const contents = fields.has("wns_content") ? encodedContents(fields) : typedContents(fields);
+  if (contents.length === 0 && wakes) contents.push(["default", SILENT]);
   if (contents.length === 0) return [];
   const cache = fields.flag("wns_cache");
   const cachePolicy = cache === undefined ? undefined : cache ? CachePolicy.CACHE : CachePolicy.NO_CACHE;
@@ -31,19 +37,19 @@ export const windowsBlocks: BlockReader = (fields, inbox) => {
     const windows = {
       ...content,
       tag: content.tag || (takesTag(content) ? tag : ""),
-      cachePolicy: content.cachePolicy || (cachePolicy ?? CachePolicy.UNSPECIFIED),
+      cachePolicy: (content !== SILENT && content.cachePolicy) || (cachePolicy ?? content.cachePolicy),
       ttl: content.ttl ?? ttl,
       inbox: content.inbox ?? inbox,
     };
     return [locale, { windows }];
   });
-};
+}
 
 function typedContents(fields: TrackedFields): Contents {
   const json = fields.has("windows") ? fields.value("windows") : undefined;
   const block = at("windows", () => readJson(WindowsContentSchema, json ?? {}));
   const isToast = block.notification.case === undefined || block.notification.case === "toast";
-  const texts = localizedTexts(fields, ["title", "content"]);
+  const texts = byLocale({ title: textsOf(fields, "title"), content: textsOf(fields, "content") });
   if (!isToast || texts.length === 0) return json === undefined ? [] : [["default", block]];
   return texts.map(([locale, { title, content }]) => [
     locale,
@@ -54,21 +60,14 @@ function typedContents(fields: TrackedFields): Contents {
 function encodedContents(fields: TrackedFields): Contents {
   fields.pass("title", "content");
   const type = fields.enum("wns_type", NotificationTypeSchema);
-  return localizedTexts(fields, ["wns_content"]).map(([locale, texts]) => {
-    const bytes = fromBase64(texts.wns_content);
+  return textsOf(fields, "wns_content").map(([locale, text]) => {
+    const bytes = fromBase64("wns_content", text);
     const notification: WindowsContent["notification"] =
       type === NotificationType.RAW
         ? { case: "raw", value: create(RawSchema, { body: { case: "data", value: bytes } }) }
         : { case: "xml", value: xmlOf(bytes) };
     return [locale, create(WindowsContentSchema, { notification, type })];
   });
-}
-
-/** Node's decoder skips what is not base64, and would turn plain text into noise. */
-function fromBase64(text: string): Uint8Array {
-  const digits = text.replace(/\s/g, "").replace(/={1,2}$/, "");
-  if (/[^\w+/-]/.test(digits) || digits.length % 4 === 1) throw invalid("wns_content must be base64");
-  return Buffer.from(digits, "base64");
 }
 
 function xmlOf(bytes: Uint8Array): string {

@@ -1,0 +1,126 @@
+import { invalid } from "@belfry/contracts";
+import { type PushContent, PushContentSchema } from "@belfry/contracts/channels/v1/push";
+import { OpenActionSchema } from "@belfry/contracts/messaging/v1/payload";
+import { create, type JsonObject } from "@bufbuild/protobuf";
+import { missing } from "../fields.ts";
+import type { TrackedFields } from "../tracked-fields.ts";
+import { expireOf, literalJson, type Part, type PartReader } from "./part.ts";
+
+/** Only a bound on the work: a notification has room for fewer. */
+const MAX_BUTTONS = 100;
+
+/** The keys of Apple's `alert` that devtodev passes on. */
+const ALERT_TEXTS = ["title-loc-key", "action-loc-key", "loc-key", "launch-image"];
+const ALERT_LISTS = ["title-loc-args", "loc-args"];
+
+type Look = Partial<Omit<PushContent, `$${string}`>>;
+
+export const iosParts = partsOf("ios", (payload) => {
+  const alert = filled({
+    ...Object.fromEntries(ALERT_TEXTS.map((name) => [name, payload.text(name)])),
+    ...Object.fromEntries(ALERT_LISTS.map((name) => [name, argumentsOf(payload, name)])),
+  });
+  if (!payload.has("text") && !alert["loc-key"]) missing("text");
+  const { category, buttons } = interactiveOf(payload, (interactive) => interactive.text("template"));
+  return {
+    category,
+    attachment: payload.within("attachment", (attachment) => {
+      // The system goes by the file itself.
+      attachment.pass("type");
+      return attachment.text("url") || missing("url");
+    }),
+    rootParams: filled({ buttons, aps: filled({ alert }) }),
+  };
+});
+
+export const androidParts = partsOf("android", (payload) => ({
+  icon: payload.text("small_icon"),
+  customIcon: payload.text("icon"),
+  image: payload.text("image"),
+  iconBackgroundColor: payload.text("color"),
+  ledColor: payload.text("led_color"),
+  vibration: payload.flag("vibration"),
+  rootParams: filled({ buttons: interactiveOf(payload, () => "").buttons }),
+}));
+
+/** `lookOf` reads what only one platform shows. A hidden notification shows nothing, so it leaves all that unread. */
+function partsOf(name: "ios" | "android", lookOf: (payload: TrackedFields) => Look): PartReader {
+  function partOf(payload: TrackedFields, hidden: boolean, expire: number | undefined): Part {
+    const data = payload.data("data") ?? (hidden ? missing("data") : undefined);
+    const { url = "", share = "" } = hidden ? {} : actionOf(payload);
+    const look: Look = hidden ? { silent: true } : { ...textsOf(payload), ...lookOf(payload) };
+    // Each platform has data of its own, which a payload's `custom_data` cannot hold.
+    const rootParams = filled({ ...look.rootParams, u: data ? literalJson(data) : "", share });
+    const push = create(PushContentSchema, {
+      ...look,
+      badges: payload.text("badge"),
+      ttl: expire,
+      rootParams: Object.keys(rootParams).length > 0 ? rootParams : undefined,
+    });
+    const open = create(OpenActionSchema, { action: { case: "link", value: { url } } });
+    return { block: { [name]: push }, openActions: url ? { [name]: open } : {}, expire };
+  }
+
+  function read(object: TrackedFields): Part {
+    const { hidden = false, expire } =
+      object.within("options", (options) => ({
+        hidden: options.flag("hidden"),
+        expire: expireOf(options),
+      })) ?? {};
+    return object.within("payload", (payload) => partOf(payload, hidden, expire)) ?? missing("payload");
+  }
+
+  return (request) => (request.has(name) ? [request.within(name, read) ?? missing(name)] : []);
+}
+
+function textsOf(payload: TrackedFields): Look {
+  const sound = payload.text("sound");
+  return { title: payload.text("title"), body: payload.text("text"), sound, soundEnabled: sound !== "" };
+}
+
+function argumentsOf(payload: TrackedFields, name: string): string[] {
+  return [payload.has(name) ? payload.value(name) : []].flat().map((item) => {
+    if (typeof item === "object") throw invalid(`${name} must be a list of texts`);
+    return String(item);
+  });
+}
+
+function actionOf(owner: TrackedFields): { url?: string; share?: string } {
+  const found = owner.within("action", (action) => {
+    const url = action.text("url") || action.text("deeplink");
+    if (url !== "") return { url };
+    const share = action.text("share") || undefined;
+    if (share) action.warn("share", "a notification cannot share by itself, so the app is given the text");
+    return { share };
+  });
+  return found ?? {};
+}
+
+function interactiveOf(
+  payload: TrackedFields,
+  categoryOf: (interactive: TrackedFields) => string,
+): { category: string; buttons: string } {
+  const found = payload.within("interactive", (interactive) => {
+    const buttons = interactive.each("buttons", MAX_BUTTONS, (button) =>
+      filled({
+        id: button.text("id") || missing("id"),
+        text: button.text("text"),
+        handling: button.text("handling"),
+        ...actionOf(button),
+      }),
+    );
+    if (buttons.length > 0)
+      interactive.warn("buttons", "the app is given them as JSON, and must act on them itself");
+    return { category: categoryOf(interactive), buttons: buttons.length > 0 ? literalJson(buttons) : "" };
+  });
+  return found ?? { category: "", buttons: "" };
+}
+
+/** Without the members that hold nothing. */
+function filled(members: Partial<JsonObject>): JsonObject {
+  return Object.fromEntries(
+    Object.entries(members).flatMap(([key, value]) =>
+      value && (typeof value !== "object" || Object.keys(value).length > 0) ? [[key, value]] : [],
+    ),
+  );
+}
