@@ -1,3 +1,4 @@
+import { createECDH } from "node:crypto";
 import { readFile } from "node:fs/promises";
 import { connectApi } from "@belfry/cli";
 import { Role } from "@belfry/contracts/auth/v1/access";
@@ -112,7 +113,7 @@ a;Android;t1;Mars/Olympus;1,5;1;gold;52,5;;
 b;toaster;t2;;2;2;;;;
 ;ios;t3;;3;3;;;;
 c;windows;https://example.com/;;4;4;;;;
-d;ios;t5;3600;5;none;alert;52,5;13,4;2001-01-01
+d;ios;a5;3600;5;none;alert;52,5;13,4;2001-01-01
 `;
   const { code, summary, stderr } = await importFile(app, file);
   expect(code).toBe(1);
@@ -130,6 +131,35 @@ d;ios;t5;3600;5;none;alert;52,5;13,4;2001-01-01
   const before = await documents();
   await importFile(app, file);
   await importFile(app, "hwid,age,timezone\nd,,\n");
+  expect(await documents()).toEqual(before);
+});
+
+test("every kind of address comes in, a subscription also in parts, and goes out unchanged", async () => {
+  const app = await newApp();
+  const keys = { p256dh: createECDH("prime256v1").generateKeys("base64url"), auth: "-".repeat(21) + "A" };
+  const endpoint = `https://${platform.wns.host}/browser`;
+  const contacts = { "e-mail": "a@example.com", SMS: "+15005550006", WhatsApp: "whatsapp:+15005550006", Kakao: "01012345678", LINE: `U${"0".repeat(32)}`, macOS: "0123" };
+  const file = `hwid,platform,push_token,Public Key,auth_token
+web,edge,${endpoint},${keys.p256dh},${keys.auth}
+bare,firefox,${endpoint}2,${keys.p256dh},
+phone,android,t9,,${keys.auth}
+${Object.entries(contacts).map(([name, address]) => `${name},${name},${address},,`).join("\n")}`;
+  expect((await importFile(app, file)).summary).toMatchObject({
+    stored: 8,
+    newTags: [],
+    problems: [
+      { line: 3, reason: expect.stringContaining("needs public_key and auth_token") },
+      { line: 4, column: "auth_token" },
+    ],
+  });
+  const exported = jsonLines(await exportFile(app));
+  expect(Object.fromEntries(exported.map(({ hwid, push_token }) => [hwid, push_token]))).toEqual({
+    ...contacts,
+    phone: "t9",
+    web: JSON.stringify({ endpoint, keys }),
+  });
+  const before = await documents();
+  expect(await importFile(app, await exportFile(app, "csv"))).toMatchObject({ code: 0 });
   expect(await documents()).toEqual(before);
 });
 
@@ -168,8 +198,8 @@ test("an ambiguous value stops the import before anything is written", async () 
 test("rows for one hwid or one address take effect in the order of the file", async () => {
   const app = await newApp();
   const rows = Array.from({ length: 3500 }, (_, n) => {
-    if (n % 100 === 0) return `again,ios,own-${n},${n}`;
-    return `many-${n},ios,${n % 100 === 99 ? "shared" : `token-${n}`},${n}`;
+    if (n % 100 === 0) return `again,android,own-${n},${n}`;
+    return `many-${n},android,${n % 100 === 99 ? "shared" : `token-${n}`},${n}`;
   });
   expect(await importFile(app, `hwid,platform,push_token,n\n${rows.join("\n")}`)).toMatchObject({ code: 0 });
   const exported = jsonLines(await exportFile(app));

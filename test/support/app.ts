@@ -1,3 +1,4 @@
+import { randomBytes } from "node:crypto";
 import { plainJson } from "@belfry/contracts";
 import { DeliveryEventSchema } from "@belfry/contracts/delivery/v1/delivery";
 import { MessageSchema } from "@belfry/contracts/messaging/v1/messaging";
@@ -44,9 +45,10 @@ export async function createApp(
       (await platform.post(`/json/1.3/${method}`, { request: { application: code, ...fields } })).body,
 
     async register({ device, ...fields }: { device?: DeviceState; [field: string]: unknown } = {}) {
+      const isApple = fields.device_type === 1 || fields.device_type === "ios";
       const request = {
         hwid: `${code}-${++devices}`,
-        push_token: wns.mintChannel({ device }),
+        push_token: isApple ? randomBytes(32).toString("hex") : wns.mintChannel({ device }),
         device_type: 8,
         ...fields,
       };
