@@ -12,6 +12,10 @@ export function notSigned(): BelfryError {
   return new BelfryError(Code.PermissionDenied, "the request's signature is missing or wrong");
 }
 
+function conceal(error: unknown): never {
+  throw isRefusal(error) ? notSigned() : error;
+}
+
 /** Answers a callback only when what it says is stored, so that the provider repeats it otherwise. */
 export function callbackHandlers(parts: Parts, drivers: Driver[]): Handlers<typeof CallbackService> {
   const { host, registry, addresses } = parts;
@@ -26,18 +30,19 @@ export function callbackHandlers(parts: Parts, drivers: Driver[]): Handlers<type
       const driver = drivers.find(({ rules }) => rules.channel === request.channel);
       if (driver?.callback === undefined)
         throw new BelfryError(Code.NotFound, "this channel has no callbacks");
-      const { account, linkKey } = await setups
-        .get(`${application} ${request.channel}`)
-        .then((setup) => ({ account: accountOf(parts, driver, setup), linkKey: setup.linkKey }))
-        .catch((error) => Promise.reject(isRefusal(error) ? notSigned() : error));
+      const setup = await setups.get(`${application} ${request.channel}`).catch(conceal);
+      const account = (): unknown => {
+        try {
+          return accountOf(parts, driver, setup);
+        } catch (error) {
+          return conceal(error);
+        }
+      };
 
-      const {
-        followUps = [],
-        optOuts = [],
-        reply = {},
-      } = driver.callback(account, request, { application, linkKey });
+      const owner = { application, linkKey: setup.linkKey };
+      const { followUps = [], optOuts = [], reply = {} } = driver.callback(account, request, owner);
       checkCount("the callback", [...followUps, ...optOuts], MAX_ITEMS);
-      for (const optOut of optOuts) await addresses.setOptOut({ application, ...optOut });
+      for (const optOut of optOuts) await addresses.setOptOut({ ...optOut, application });
       if (followUps.length > 0) await parts.followUps.recordFollowUps({ application, followUps });
       return reply;
     },

@@ -3,7 +3,7 @@ import type { AddressEffect, DeliveryEvent } from "@belfry/contracts/delivery/v1
 import type { FollowUpSchema } from "@belfry/contracts/delivery/v1/follow_up";
 import type { HandleCallbackRequest } from "@belfry/contracts/dispatch/v1/callback";
 import type { DispatchBatch } from "@belfry/contracts/dispatch/v1/dispatch";
-import type { SetOptOutRequest } from "@belfry/contracts/registry/v1/address";
+import type { SetOptOutRequestSchema } from "@belfry/contracts/registry/v1/address";
 import type { Recipient } from "@belfry/contracts/segmentation/v1/segmentation";
 import type { MessageInitShape } from "@bufbuild/protobuf";
 
@@ -12,8 +12,11 @@ export interface Driver<Account = unknown, Rendered = unknown> {
   rules: ChannelRules<Account, Rendered>;
   /** Called once for each application and set of credentials. A session holds what they share, such as a token. */
   open(account: Account, owner: Owner): Session<Rendered>;
-  /** Reads a request to `/callbacks/<channel>/<application>`. It must refuse one that is not signed. */
-  callback?(account: Account, request: HandleCallbackRequest, owner: Owner): Callback;
+  /**
+   * Reads a request to `/callbacks/<channel>/<application>`. It must refuse one that is not signed. `account` refuses
+   * it too, if there are no usable credentials.
+   */
+  callback?(account: () => Account, request: HandleCallbackRequest, owner: Owner): Callback;
 }
 
 /** The application that an account belongs to. */
@@ -67,6 +70,6 @@ export type Verdict = { reason: string; detail?: string } & (
 /** What a callback says, and the answer that it gets once that is stored. */
 export interface Callback {
   followUps?: MessageInitShape<typeof FollowUpSchema>[];
-  optOuts?: Pick<SetOptOutRequest, "subject" | "optOut" | "eventTime">[];
+  optOuts?: MessageInitShape<typeof SetOptOutRequestSchema>[];
   reply?: { contentType?: string; body: string };
 }

@@ -22,20 +22,26 @@ import {
 } from "@belfry/dispatch";
 import type { HttpReply } from "@belfry/https-client";
 import type { JsonObject } from "@bufbuild/protobuf";
+import { requestKeyOf } from "./request-key.ts";
 import { requireSignature } from "./signatures.ts";
 
 const ALREADY_SUBMITTED = -1005;
-const ACCOUNT = [-1000, -1001, -1006, -1027, -2017, -4004, -4005];
+
+/** How long a key counts as used. A refused request may have used it up, so an earlier retry could pass for sent. */
+const KEY_MS = 601_000;
+
+const ACCOUNT = [-1000, -1001, -1006, -1014, -1027, -2017, -4002, -4004, -4005];
 const INVALID_NUMBER = [-4019, -5000];
 const PASSING = [-7000, -9999];
 const TEMPLATE = [-3003, -3004, -3005, -3010, -3049];
 
 /** By the code of a final result. */
-const [DELIVERED, UNCONFIRMED] = ["1000", "3005"];
-const EFFECTS = new Map([
-  ["3008", AddressEffect.RETIRE],
-  ["3019", AddressEffect.RETIRE],
-  ["3020", AddressEffect.OPT_OUT],
+const UNCONFIRMED = "3005";
+const RESULTS = new Map<string, { outcome?: Outcome; reason: string; addressEffect?: AddressEffect }>([
+  ["1000", { outcome: Outcome.RECEIVED, reason: "delivered" }],
+  ["3008", { reason: "address_invalid", addressEffect: AddressEffect.RETIRE }],
+  ["3019", { reason: "address_unknown", addressEffect: AddressEffect.RETIRE }],
+  ["3020", { reason: "opted_out", addressEffect: AddressEffect.OPT_OUT }],
 ]);
 
 export function kakaoDriver({ http, clock }: DriverParts): Driver<KakaoAccount, Alimtalk> {
@@ -48,7 +54,7 @@ export function kakaoDriver({ http, clock }: DriverParts): Driver<KakaoAccount, 
           const recipientList = [{ recipientNo: recipient.address, recipientGroupingKey: id, ...filling }];
           const body = Buffer.from(JSON.stringify({ senderKey, templateCode, recipientList }));
           const target = under(base, "content" in filling ? "/raw-messages" : "/messages");
-          const headers = { ...signIn, "X-NC-API-IDEMPOTENCY-KEY": id };
+          const headers = { ...signIn, "X-NC-API-IDEMPOTENCY-KEY": requestKeyOf(id, senderKey) };
           return exchange(http.request(target, { method: "POST", headers, body }), (reply) =>
             classifyReply(reply, clock.now()),
           );
@@ -62,16 +68,18 @@ export function kakaoDriver({ http, clock }: DriverParts): Driver<KakaoAccount, 
               body: undefined,
             }),
             (reply) => {
-              const { isSuccessful, resultMessage } = objectOf(jsonOf(reply).header);
-              return isSuccessful ? "" : wordsOf(resultMessage) || "no reason";
+              const { header, sender } = jsonOf(reply);
+              const { isSuccessful, resultMessage } = objectOf(header);
+              if (!isSuccessful) return wordsOf(resultMessage) || "no reason";
+              return objectOf(sender).block ? "the sender profile is blocked" : "";
             },
           ),
       };
     },
 
-    callback({ webhookSignature }, request) {
+    callback(account, request) {
       // NHN Cloud sends the agreed text itself.
-      requireSignature(request.headers["x-toast-webhook-signature"], webhookSignature);
+      requireSignature(request.headers["x-toast-webhook-signature"], account().webhookSignature);
       return readResults(jsonOf(request));
     },
   };
@@ -83,11 +91,10 @@ function readResults({ event, hooks }: JsonObject): Callback {
     if (code === UNCONFIRMED || code === "") return [];
     return {
       deliveryId: textOf(hook.recipientGroupingKey),
-      ...(code === DELIVERED
-        ? { outcome: Outcome.RECEIVED, reason: "delivered" }
-        : { outcome: Outcome.UNDELIVERED, reason: "failed" }),
+      outcome: Outcome.UNDELIVERED,
+      reason: "failed",
+      ...RESULTS.get(code),
       reply: providerReply(code, textOf(hook.requestId)).value,
-      addressEffect: EFFECTS.get(code),
     };
   });
   return { followUps };
@@ -104,10 +111,12 @@ export function classifyReply(reply: HttpReply, now: number): Classified {
 
   function verdict(): Verdict {
     if (code === 0 || code === ALREADY_SUBMITTED) return ACCEPTED;
-    if (ACCOUNT.includes(code) || reply.status === 401)
-      return credentialsRefused(`NHN Cloud refused the keys (${textOf(resultCode)}). ${detail}`);
+    if (ACCOUNT.includes(code) || reply.status === 401) {
+      const refused = credentialsRefused(`NHN Cloud refused the keys (${textOf(resultCode)}). ${detail}`);
+      return { ...refused, kind: "hold", afterMs: KEY_MS };
+    }
     if (INVALID_NUMBER.includes(code)) return { ...ADDRESS_GONE, reason: "address_invalid" };
-    if (PASSING.includes(code)) return { kind: "retry", reason: "server_error", detail };
+    if (PASSING.includes(code)) return { kind: "retry", reason: "server_error", detail, afterMs: KEY_MS };
     if (TEMPLATE.includes(code)) return { kind: "failed", reason: "template_refused", detail };
     if (reply.status >= 300) return verdictOfStatus(reply, now, detail);
     return { kind: "failed", reason: Number.isNaN(code) ? "unexpected_reply" : "bad_request", detail };

@@ -1,4 +1,4 @@
-import { createHmac, hash } from "node:crypto";
+import { createHmac } from "node:crypto";
 import { type LineAccount, line } from "@belfry/channels/line";
 import { under } from "@belfry/contracts";
 import { OptOut } from "@belfry/contracts/registry/v1/address";
@@ -24,12 +24,13 @@ import {
 } from "@belfry/dispatch";
 import type { HttpReply } from "@belfry/https-client";
 import type { JsonObject, JsonValue } from "@bufbuild/protobuf";
-import { timestampFromMs } from "@bufbuild/protobuf/wkt";
+import { optInTo, optOutOf } from "./opt-outs.ts";
+import { requestKeyOf } from "./request-key.ts";
 import { requireSignature } from "./signatures.ts";
 
 const OPT_OUTS = new Map([
-  ["unfollow", OptOut.ALL],
-  ["follow", OptOut.NONE],
+  ["unfollow", optOutOf(OptOut.ALL)],
+  ["follow", optInTo(OptOut.ALL)],
 ]);
 
 const QUOTA_RETRY_MS = 3_600_000;
@@ -57,7 +58,7 @@ export function lineDriver({ http, clock }: DriverParts): Driver<LineAccount, Js
             const headers = {
               Authorization: `Bearer ${bearer}`,
               "Content-Type": "application/json",
-              "X-Line-Retry-Key": uuidOf(id),
+              "X-Line-Retry-Key": requestKeyOf(id),
             };
             return exchange(
               http.request(under(base, "/v2/bot/message/push"), { method: "POST", headers, body }),
@@ -77,24 +78,18 @@ export function lineDriver({ http, clock }: DriverParts): Driver<LineAccount, Js
       };
     },
 
-    callback({ channelSecret }, request) {
-      const signature = createHmac("sha256", channelSecret).update(request.body).digest("base64");
+    callback(account, request) {
+      const signature = createHmac("sha256", account().channelSecret).update(request.body).digest("base64");
       requireSignature(request.headers["x-line-signature"], signature);
       return readEvents(jsonOf(request));
     },
   };
 }
 
-/** The same in every process, so that LINE also drops the repeat after a crash. */
-function uuidOf(deliveryId: string): string {
-  return hash("sha256", deliveryId).replace(/(.{8})(.{4})(.{3})(.{3})(.{12}).*/, "$1-$2-4$3-8$4-$5");
-}
-
 function readEvents({ events }: JsonObject): Callback {
   const optOuts = objectsOf(events).flatMap(({ type, source, timestamp }) => {
-    const [optOut, value] = [OPT_OUTS.get(textOf(type)), textOf(objectOf(source).userId)];
-    const eventTime = Number.isSafeInteger(timestamp) ? timestampFromMs(Number(timestamp)) : undefined;
-    return optOut && value ? [{ subject: { case: "address" as const, value }, optOut, eventTime }] : [];
+    const [change, userId] = [OPT_OUTS.get(textOf(type)), textOf(objectOf(source).userId)];
+    return change && userId ? [change(userId, Number(timestamp))] : [];
   });
   return { optOuts };
 }

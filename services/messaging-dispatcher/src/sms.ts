@@ -22,6 +22,8 @@ import {
   wordsOf,
 } from "@belfry/dispatch";
 import type { HttpReply } from "@belfry/https-client";
+import { timestampMs } from "@bufbuild/protobuf/wkt";
+import { optInTo, optOutOf } from "./opt-outs.ts";
 import { requireSignature } from "./signatures.ts";
 
 const OUTCOMES = new Map([
@@ -35,6 +37,9 @@ const OUTCOMES = new Map([
 const STOP = /^(stop|stopall|unsubscribe|cancel|end|quit|optout|revoke)$/i;
 const START = /^(start|unstop|yes)$/i;
 
+/** The longest that Twilio keeps a message in its queue. */
+const MAX_VALIDITY_SECONDS = 36_000;
+
 export function smsDriver({ http, clock }: DriverParts, publicUrl: string): Driver<TwilioAccount, string> {
   const urlOf = (application: string, query: string): string =>
     `${publicUrl}/callbacks/sms/${application}${query && `?${query}`}`;
@@ -43,15 +48,15 @@ export function smsDriver({ http, clock }: DriverParts, publicUrl: string): Driv
     open({ base, accountSid, authToken, sender }, { application }) {
       const Authorization = `Basic ${Buffer.from(`${accountSid}:${authToken}`).toString("base64")}`;
       const headers = { Authorization, "Content-Type": "application/x-www-form-urlencoded" };
+      const wantsStatus = canCallBack(base.origin, publicUrl);
       return {
-        send(Body, { id, recipient }) {
-          const form = {
-            To: recipient.address,
-            ...sender,
-            Body,
-            StatusCallback: urlOf(application, `delivery=${id}`),
-          };
-          const body = Buffer.from(String(new URLSearchParams(form)));
+        send(Body, { id, recipient, batch: { expireTime } }) {
+          const form = new URLSearchParams({ To: recipient.address, ...sender, Body });
+          if (wantsStatus) form.set("StatusCallback", urlOf(application, `delivery=${id}`));
+          const seconds = expireTime && Math.ceil((timestampMs(expireTime) - clock.now()) / 1000);
+          if (seconds !== undefined && seconds < MAX_VALIDITY_SECONDS)
+            form.set("ValidityPeriod", String(Math.max(seconds, 1)));
+          const body = Buffer.from(String(form));
           return exchange(
             http.request(under(base, "/Messages.json"), { method: "POST", headers, body }),
             (reply) => classifyReply(reply, clock.now()),
@@ -65,23 +70,40 @@ export function smsDriver({ http, clock }: DriverParts, publicUrl: string): Driv
               headers: { Authorization },
               body: undefined,
             }),
-            (reply) => (reply.status === 200 ? "" : wordsOf(jsonOf(reply).message) || "no reason"),
+            (reply) => {
+              const { status, message } = jsonOf(reply);
+              if (reply.status !== 200) return wordsOf(message) || "no reason";
+              return status === "active" ? "" : `the account is ${wordsOf(status) || "not active"}`;
+            },
           ),
       };
     },
 
-    callback({ authToken }, { application, query, headers, body }) {
+    callback(account, { application, method, query, headers, body }) {
       const form = new URLSearchParams(Buffer.from(body).toString());
       form.sort();
-      const signed = urlOf(application, query) + [...form].flat().join("");
-      requireSignature(
-        headers["x-twilio-signature"],
-        createHmac("sha1", authToken).update(signed).digest("base64"),
-      );
-      const deliveryId = new URLSearchParams(query).get("delivery");
-      return deliveryId ? readStatus(deliveryId, form) : readIncoming(form);
+      const sign = (url: string): string =>
+        createHmac("sha1", account().authToken)
+          .update(url + [...form].flat().join(""))
+          .digest("base64");
+      requireSignature(headers["x-twilio-signature"], ...spellingsOf(urlOf(application, query)).map(sign));
+      const asked = new URLSearchParams(query);
+      const deliveryId = asked.get("delivery");
+      return deliveryId ? readStatus(deliveryId, form) : readIncoming(method === "GET" ? asked : form);
     },
   };
+}
+
+/** Twilio refuses a message whose callback is on loopback, as that of `belfry up` is unless it is told otherwise. */
+export function canCallBack(providerUrl: string, publicUrl: string): boolean {
+  const isLocal = (url: string): boolean => /^https?:\/\/(localhost|127\.[\d.]+|\[::1\])([:/]|$)/i.test(url);
+  return isLocal(providerUrl) || !isLocal(publicUrl);
+}
+
+/** Twilio signs a URL with its port or without, and its own validator takes either. */
+function spellingsOf(url: string): string[] {
+  const [, origin = "", port, rest] = /^(.+?\/\/[^/]+?)(:\d+)?(\/.*)$/s.exec(url) ?? [];
+  return [origin + rest, origin + (port ?? (origin.startsWith("https") ? ":443" : ":80")) + rest];
 }
 
 function readStatus(deliveryId: string, form: URLSearchParams): Callback {
@@ -95,9 +117,9 @@ function readStatus(deliveryId: string, form: URLSearchParams): Callback {
 /** A message from a person. The empty TwiML has Twilio add nothing to its own answer. */
 function readIncoming(form: URLSearchParams): Callback {
   const [word, from] = [(form.get("OptOutType") ?? form.get("Body") ?? "").trim(), form.get("From")];
-  const optOut = STOP.test(word) ? OptOut.ALL : START.test(word) && OptOut.NONE;
+  const change = STOP.test(word) ? optOutOf(OptOut.ALL) : START.test(word) && optInTo(OptOut.ALL);
   return {
-    optOuts: optOut && from ? [{ subject: { case: "address", value: from }, optOut }] : [],
+    optOuts: change && from ? [change(from)] : [],
     reply: { contentType: "text/xml", body: "<Response/>" },
   };
 }
@@ -113,6 +135,9 @@ export function classifyReply(reply: HttpReply, now: number): Classified {
         return { ...ADDRESS_GONE, reason: "address_invalid" };
       case 21610:
         return OPTED_OUT;
+      case 21609:
+        return credentialsRefused("Twilio refused BELFRY_PUBLIC_URL as the place to call back");
+      case 20003:
       case 20005:
       case 20404:
       case 21212:

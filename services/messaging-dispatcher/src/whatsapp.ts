@@ -2,6 +2,7 @@ import { createHmac } from "node:crypto";
 import { PREFIX, type WhatsAppAccount, whatsapp } from "@belfry/channels/whatsapp";
 import { under } from "@belfry/contracts";
 import { AddressEffect, Outcome } from "@belfry/contracts/delivery/v1/delivery";
+import { OptOut } from "@belfry/contracts/registry/v1/address";
 import {
   type Callback,
   type Classified,
@@ -23,6 +24,7 @@ import {
 } from "@belfry/dispatch";
 import type { HttpReply } from "@belfry/https-client";
 import type { JsonObject } from "@bufbuild/protobuf";
+import { optInTo, optOutOf } from "./opt-outs.ts";
 import { requireSignature } from "./signatures.ts";
 
 const OUTCOMES = new Map([
@@ -30,6 +32,11 @@ const OUTCOMES = new Map([
   ["read", Outcome.OPENED],
   ["played", Outcome.OPENED],
   ["failed", Outcome.UNDELIVERED],
+]);
+
+const PREFERENCES = new Map([
+  ["stop", optOutOf(OptOut.MARKETING)],
+  ["resume", optInTo(OptOut.MARKETING)],
 ]);
 
 const MARKETING_STOPPED = 131050;
@@ -84,7 +91,8 @@ export function whatsAppDriver({ http, clock }: DriverParts): Driver<WhatsAppAcc
       };
     },
 
-    callback({ appSecret, verifyToken }, request) {
+    callback(account, request) {
+      const { appSecret, verifyToken } = account();
       if (request.method === "GET") {
         const query = new URLSearchParams(request.query);
         requireSignature(query.get("hub.verify_token"), verifyToken);
@@ -93,29 +101,41 @@ export function whatsAppDriver({ http, clock }: DriverParts): Driver<WhatsAppAcc
       const signature =
         appSecret && `sha256=${createHmac("sha256", appSecret).update(request.body).digest("hex")}`;
       requireSignature(request.headers["x-hub-signature-256"], signature);
-      return readStatuses(jsonOf(request));
+      const values = objectsOf(jsonOf(request).entry)
+        .flatMap(({ changes }) => objectsOf(changes))
+        .map(({ value }) => objectOf(value));
+      return {
+        followUps: readStatuses(values.flatMap(({ statuses }) => objectsOf(statuses))),
+        optOuts: readPreferences(values.flatMap(({ user_preferences }) => objectsOf(user_preferences))),
+      };
     },
   };
 }
 
-function readStatuses({ entry }: JsonObject): Callback {
-  const statuses = objectsOf(entry)
-    .flatMap(({ changes }) => objectsOf(changes))
-    .flatMap(({ value }) => objectsOf(objectOf(value).statuses));
-  const followUps = statuses.flatMap(({ id, status, errors, biz_opaque_callback_data: tag }) => {
+function readStatuses(statuses: JsonObject[]): Callback["followUps"] {
+  return statuses.flatMap(({ id, status, errors, biz_opaque_callback_data: tag }) => {
     const [reason, code] = [textOf(status), objectsOf(errors)[0]?.code];
     const outcome = OUTCOMES.get(reason);
     const addressEffect = code === MARKETING_STOPPED ? AddressEffect.OPT_OUT_OF_MARKETING : undefined;
     const { value: reply } = providerReply(textOf(code), textOf(id));
     return outcome ? [{ deliveryId: textOf(tag), outcome, reason, reply, addressEffect }] : [];
   });
-  return { followUps };
+}
+
+/** A person is named by their number, their business-scoped id or both, and may be registered under either. */
+function readPreferences(preferences: JsonObject[]): Callback["optOuts"] {
+  return preferences.flatMap(({ wa_id: number, user_id: userId, category, value, timestamp }) => {
+    const change = category === "marketing_messages" && PREFERENCES.get(textOf(value));
+    const ids = [textOf(number) && `+${textOf(number)}`, textOf(userId)].filter(Boolean);
+    // The time is in whole seconds. Its last moment keeps it from seeming older than what came just before.
+    return change ? ids.map((id) => change(PREFIX + id, 1000 * Number(timestamp) + 999)) : [];
+  });
 }
 
 /** Only the code tells: Meta gives a rate limit the same status and type as a wrong token. */
 export function classifyReply(reply: HttpReply, now: number): Classified {
   const { messages, error } = jsonOf(reply);
-  const { code: given, message, error_data: data } = objectOf(error);
+  const { code: given, error_subcode: subcode, message, error_data: data } = objectOf(error);
   const code = Number(given ?? Number.NaN);
   const detail = wordsOf(objectOf(data).details ?? message);
 
@@ -130,7 +150,9 @@ export function classifyReply(reply: HttpReply, now: number): Classified {
     if (ACCOUNT.includes(code) || (code >= 200 && code < 300) || reply.status === 401) {
       return credentialsRefused(`WhatsApp refused the token or the number (${textOf(given)}). ${detail}`);
     }
-    if (code >= 132000 && code <= 132016) return { kind: "failed", reason: "template_refused", detail };
+    if (code === 100 && subcode === 33)
+      return credentialsRefused("WhatsApp does not know the phone number id, or the token does not reach it");
+    if (code >= 132000 && code <= 132018) return { kind: "failed", reason: "template_refused", detail };
     return verdictOfStatus(reply, now, detail);
   }
   return { verdict: verdict(), reply: providerReply(textOf(given), textOf(objectsOf(messages)[0]?.id)) };

@@ -66,7 +66,12 @@ function checkAddress(field: string, address: string): string {
   return address;
 }
 
-const oneLine = (text: string): string => text.replace(/[\p{Cc}\u2028\u2029]+/gu, " ").trim();
+/** Text for a header. A word joiner keeps a mailbox from decoding what looks like an encoded word (RFC 2047). */
+const oneLine = (text: string): string =>
+  text
+    .replace(/[\p{Cc}\u2028\u2029]+/gu, " ")
+    .replaceAll("=?", "=\u2060?")
+    .trim();
 
 function senderOf(field: string, mailbox: Mailbox | undefined, isDraft = false): Sender {
   const { name = "", email = "" } = mailbox ?? {};

@@ -1,3 +1,4 @@
+import { inPlainText, inUri } from "@belfry/content";
 import {
   checkCount,
   checkSecret,
@@ -30,6 +31,9 @@ export interface LineAccount {
 const MAX_MESSAGES = 5;
 const MAX_TEXT_LENGTH = 5000;
 
+/** The members of message objects that hold a URL, which LINE wants percent-encoded. */
+const LINK = /(\.ur[il]|Ur[il]|\.altUri\.desktop)$/;
+
 export const line: ChannelRules<LineAccount, JsonValue[]> = {
   channel: Channel.LINE,
   dispatcher: "messaging",
@@ -47,7 +51,7 @@ export const line: ChannelRules<LineAccount, JsonValue[]> = {
       accessToken: accessToken && checkSecret("accessToken", accessToken),
     };
   },
-  ...rendering(LineContentSchema, render),
+  ...rendering(LineContentSchema, render, (path) => (LINK.test(path) ? inUri : inPlainText)),
 };
 
 function render({ content: text, messages }: LineContent): JsonValue[] {

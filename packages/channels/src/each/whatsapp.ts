@@ -1,3 +1,4 @@
+import { type Escape, encodeComponent } from "@belfry/content";
 import {
   checkLength,
   checkPattern,
@@ -35,6 +36,9 @@ export const PREFIX = "whatsapp:";
 const MAX_TEXT_LENGTH = 4096;
 const MEDIA = ["image", "video", "document"];
 
+/** A value in the end of a URL. What is encoded so is also safe in JSON. */
+const inButtonUrl: Escape = { apply: encodeComponent, doneBy: ["url_encode", "json"] };
+
 /** Rendered, a message is the members of its request beside the recipient. */
 export const whatsapp: ChannelRules<WhatsAppAccount, JsonObject> = {
   channel: Channel.WHATSAPP,
@@ -49,7 +53,9 @@ export const whatsapp: ChannelRules<WhatsAppAccount, JsonObject> = {
     }
   },
   accountOf,
-  ...rendering(WhatsAppContentSchema, render, escapeVariables),
+  ...rendering(WhatsAppContentSchema, render, (path) =>
+    path === "button_url_variables" ? inButtonUrl : escapeVariables(path),
+  ),
 };
 
 function accountOf(credentials: WhatsAppCredentials, extraHosts: readonly string[]): WhatsAppAccount {
@@ -103,7 +109,9 @@ function render(block: WhatsAppContent): JsonObject {
 }
 
 /** An object lists keys that are numbers in ascending order, which is the order of the parameters. */
-function textParameter([name, text]: [string, string], index: number): JsonObject {
+function textParameter([name, given]: [string, string], index: number): JsonObject {
+  // Meta refuses a parameter with a line break, a tab or five spaces in a row.
+  const text = given.replace(/[ \t\r\n]+/g, (gap) => (/^ {1,4}$/.test(gap) ? gap : " "));
   if (!/^\d+$/.test(name)) return { type: "text", text, parameter_name: name };
   if (Number(name) !== index + 1) throw invalid("a template's variables count from 1, without gaps");
   return { type: "text", text };

@@ -55,7 +55,6 @@ export function emailDriver(
             const reading = content?.attachments.map(async ({ name, digest }) => ({
               filename: name,
               content: await readAttachment(digest),
-              encoding: "base64",
             }));
             attachments = await Promise.all(reading ?? []);
           } catch (error) {
@@ -74,7 +73,7 @@ export function emailDriver(
             .sendMail({ ...compose(mail, relay, sending, link), attachments })
             .then(
               ({ messageId }): Classified => ({ verdict: ACCEPTED, reply: providerReply("250", messageId) }),
-              classifyError,
+              (error) => classifyError(error, mail.from.address === ""),
             );
           return {
             verdict,
@@ -111,7 +110,7 @@ function compose(mail: Mail, relay: Relay, { id, recipient, batch }: Sending, li
     headers: {
       // Unfolded, since some mailboxes do not read a link that begins on a line of its own.
       ...(unsubscribeAt && { "List-Unsubscribe": { prepared: true, value: `<${unsubscribeAt}>` } }),
-      ...(unsubscribeAt.startsWith("http") && { "List-Unsubscribe-Post": "List-Unsubscribe=One-Click" }),
+      ...(/^http/i.test(unsubscribeAt) && { "List-Unsubscribe-Post": "List-Unsubscribe=One-Click" }),
     },
   };
 }

@@ -9,6 +9,8 @@ interface OptOutDocument {
   time: Date;
 }
 
+const KINDS = [OptOut.MARKETING, OptOut.ALL];
+
 /** What the owners of addresses have refused. */
 export class OptOuts {
   readonly #collection: Collection<OptOutDocument>;
@@ -17,18 +19,33 @@ export class OptOuts {
     this.#collection = db.collection("opt_outs");
   }
 
-  /** Providers repeat and reorder their news, so what was said last stands. */
-  async set(key: string, optOut: OptOut, at: number): Promise<void> {
+  /** Providers repeat and reorder their news, so what was said last stands. An opt-out among `spared` stays anyway. */
+  async set(key: string, optOut: OptOut, at: number, spared: OptOut[] = []): Promise<void> {
     const time = new Date(at);
+    const filter = { _id: key, time: { $lte: time }, optOut: { $nin: spared } };
     const write = (upsert: boolean): Promise<unknown> =>
-      this.#collection.updateOne({ _id: key, time: { $lte: time } }, { $set: { optOut, time } }, { upsert });
+      this.#collection.updateOne(filter, { $set: { optOut, time } }, { upsert });
     await write(true).catch((error) => (isDuplicateKey(error) ? write(false) : Promise.reject(error)));
   }
 
   /** As `set`, but it never takes back a wider opt-out. */
-  async widen(key: string, optOut: OptOut, at: number): Promise<void> {
-    const [current = OptOut.NONE] = await this.get([key]);
-    if (optOut >= current) await this.set(key, optOut, at);
+  widen(key: string, optOut: OptOut, at: number): Promise<void> {
+    return this.set(
+      key,
+      optOut,
+      at,
+      KINDS.filter((kind) => kind > optOut),
+    );
+  }
+
+  /** Ends one kind of opt-out, and leaves any other. */
+  takeBack(key: string, optOut: OptOut, at: number): Promise<void> {
+    return this.set(
+      key,
+      OptOut.NONE,
+      at,
+      KINDS.filter((kind) => kind !== optOut),
+    );
   }
 
   async get(keys: string[]): Promise<OptOut[]> {

@@ -1,4 +1,4 @@
-import { requireChannelFor } from "@belfry/channels";
+import { CHANNELS, type ChannelRules, requireChannelFor } from "@belfry/channels";
 import { checkCount, checkEnum, checkRequired, dateOf, invalid } from "@belfry/contracts";
 import { Role } from "@belfry/contracts/auth/v1/access";
 import { type AddressService, OptOut, OptOutSchema } from "@belfry/contracts/registry/v1/address";
@@ -17,22 +17,24 @@ export function addressHandlers(
 ): Handlers<typeof AddressService> {
   const checked = (address: string): string => checkRequired("the address", address, MAX_ADDRESS_LENGTH);
   return {
-    async setOptOut({ application, subject, optOut, eventTime }, { caller }) {
+    async setOptOut({ application, subject, optOut, eventTime, takesBack }, { caller }) {
       const { _id: code } = await applications.getRecent(caller.require(application));
       checkEnum("opt_out", OptOutSchema, optOut);
       const isOurs = caller.role === Role.SERVICE;
       // A key does not show its application, so only a link that has been checked may name one.
       if (subject.case === "key" && !isOurs) throw invalid("give the address");
+      if (takesBack && optOut !== OptOut.NONE) throw invalid("takes_back goes only with OPT_OUT_NONE");
+      if (!isOurs) checkCanOptOut(checked(subject.value ?? "").trim());
       const key = subject.case === "key" ? subject.value : optOutKey(code, checked(subject.value ?? ""));
       const time = Math.min(Number(dateOf(eventTime) ?? clock.now()) || 0, clock.now());
-      await (isOurs && optOut !== OptOut.NONE
-        ? optOuts.widen(key, optOut, time)
-        : optOuts.set(key, optOut, time));
+      if (takesBack) await optOuts.takeBack(key, checkEnum("takes_back", OptOutSchema, takesBack), time);
+      else if (isOurs) await optOuts.widen(key, optOut, time);
+      else await optOuts.set(key, optOut, time);
       return {};
     },
 
     async getOptOuts({ application, addresses }, { caller }) {
-      const code = caller.require(application);
+      const { _id: code } = await applications.getRecent(caller.require(application));
       const keys = checkCount("addresses", addresses, MAX_ADDRESSES).map((address) =>
         optOutKey(code, checked(address)),
       );
@@ -50,4 +52,18 @@ export function addressHandlers(
       return {};
     },
   };
+}
+
+/** The opt-out of a misspelt address would stop nothing, and nobody would know. */
+function checkCanOptOut(address: string): void {
+  function isOwn({ hasOptOuts = false, checkAddress }: ChannelRules): boolean {
+    try {
+      checkAddress(address, []);
+      return hasOptOuts;
+    } catch {
+      return false;
+    }
+  }
+  if (!CHANNELS.some(isOwn))
+    throw invalid("give an e-mail, SMS, WhatsApp, LINE or Kakao address, written as it is registered");
 }

@@ -49,7 +49,7 @@ export function followDeliveries(
     if (optOut === undefined) return devices.edit(hwid, (device) => applyEffect(device, event));
     const [device] = await devices.find(application, IdentifierKind.HWID, hwid);
     const address = device && installationOf(device, application)?.address;
-    if (address)
+    if (address && isAbout(event, address))
       await optOuts.widen(optOutKey(application, address.value), optOut, Number(dateOf(eventTime)));
   }
 }
@@ -66,11 +66,14 @@ function hwidsByMessage(
   return groups;
 }
 
+/** If the device has registered again since, the news is not about the address that it has now. */
+function isAbout({ addressRegisterTime }: DeliveryEvent, address: { registerTime: Date }): boolean {
+  return Number(address.registerTime) <= (addressRegisterTime ? timestampMs(addressRegisterTime) : 0);
+}
+
 function applyEffect(device: DeviceDocument, event: DeliveryEvent): void {
   const installation = installationOf(device, event.application);
-  const registered = event.addressRegisterTime ? timestampMs(event.addressRegisterTime) : 0;
-  // The device has registered again since, so the news is not about the address that it has now.
-  if (installation?.address === undefined || Number(installation.address.registerTime) > registered) return;
+  if (installation?.address === undefined || !isAbout(event, installation.address)) return;
   const { address } = installation;
   const time = dateOf(event.eventTime);
   if (event.addressEffect === AddressEffect.RETIRE) {

@@ -1,5 +1,5 @@
 // Writes out what a request may say in short, so that every channel finds its own block.
-import { localesOf } from "@belfry/content";
+import { localeKey, localesOf } from "@belfry/content";
 import { invalid } from "@belfry/contracts";
 import { EmailContentSchema, type EmailPayload } from "@belfry/contracts/channels/v1/email";
 import { SmsContentSchema } from "@belfry/contracts/channels/v1/sms";
@@ -19,8 +19,11 @@ export function withBlocks(
   blocks: [locale: string, blocks: Partial<LocalizedContent>][],
 ): Payload {
   const locales = new Map(localesOf(payload));
-  for (const [locale, added] of blocks)
+  const spellings = new Map([...locales.keys()].map((locale) => [localeKey(locale), locale]));
+  for (const [given, added] of blocks) {
+    const locale = spellings.get(localeKey(given)) ?? given;
     locales.set(locale, { ...(locales.get(locale) ?? create(LocalizedContentSchema)), ...added });
+  }
   return { ...payload, content: create(ContentSchema, { localizedContent: Object.fromEntries(locales) }) };
 }
 

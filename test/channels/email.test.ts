@@ -1,0 +1,225 @@
+import { randomBytes } from "node:crypto";
+import { startSmtpSimulator } from "@belfry/simulators";
+import { expect, inject, onTestFinished, test } from "vitest";
+import { TRANSACTIONAL, useChannel } from "../support/messaging.ts";
+import { connectNats } from "../support/servers.ts";
+
+const { platform, setUp, followUps, afterRetry, heldUntilMended } = useChannel({
+  name: "email",
+  deviceType: 14,
+  start: (options) => startSmtpSimulator({ ...options, maxBytes: 1_000_000 }),
+  saying: (text) => ({ subject: "News", text }),
+  wrong: { password: "not-the-password" },
+});
+
+const mailing = (email_payload) => ({ payload: undefined, email_payload });
+const headerOf = ({ mail }, name) => mail.headerLines.find(({ key }) => key === name)?.line;
+const file = (name, content) => ({ name, content: Buffer.from(content).toString("base64") });
+
+test("the subject is in each person's language, and values in HTML are escaped", async () => {
+  const { app, address } = await setUp();
+  const name = `<a href="x">Zoë & 'Co'</a> %%UNSUBSCRIBE_URL%%`;
+  const german = await app.register({ language: "de-AT", tags: { Name: name } });
+  const subject = { default: "Hello {Name||you}", de: "Grüß dich, {{ Name }}" };
+  await app.deliver(
+    undefined,
+    mailing({ subject, body: '<p title="{Name||}">Hi {Name||<i>you</i>}</p>\n.\nBye' }),
+  );
+  const mailTo = (wanted) => app.received().find((each) => each.address === wanted);
+  expect(mailTo(address)).toMatchObject({ title: "Hello you", sender: `news@${app.account.domain}` });
+  expect(mailTo(address).mail.html.trim()).toBe('<p title="">Hi <i>you</i></p>\n.\nBye');
+  expect(mailTo(german.address)).toMatchObject({ title: `Grüß dich, ${name}`, body: `Hi ${name}\n\n. Bye` });
+  expect(mailTo(german.address).mail.html).toMatch(/^<p title="[^"<>]+">[^<>]+<\/p>/);
+});
+
+test.each([
+  ["Ada\r\nBcc: other@mail.example\r\n\r\nBody", "Ada Bcc: other@mail.example Body"],
+  ['"Ada" <other@mail.example>, Bob', '"Ada" <other@mail.example>, Bob'],
+  ["=?UTF-8?B?Qm9i?=", "=\u2060?UTF-8?B?Qm9i?="],
+  ["x".repeat(250), "x".repeat(250)],
+])("the value %j adds no header and no address", async (Name, shown) => {
+  const { app, hwid } = await setUp();
+  await app.v1("setTags", { hwid, tags: { Name } });
+  const reply_to = { name: "{Name|}", email: "help@shop.example" };
+  await app.deliver({ subject: "{Name|}", text: "Hi", from: { name: "{Name|}" }, reply_to });
+  const [{ title, mail }] = app.received();
+  expect([title, mail.text.trim(), mail.bcc]).toEqual([shown, "Hi", undefined]);
+  expect(mail.from.value).toEqual([{ name: shown, address: `news@${app.account.domain}` }]);
+  expect(mail.replyTo.value).toEqual([{ name: shown, address: "help@shop.example" }]);
+});
+
+test("a value that is more than one address fails its delivery, and cannot be registered", async () => {
+  const { app, hwid } = await setUp();
+  const two = "a@shop.example>\r\nBcc: <b@shop.example";
+  await app.v1("setTags", { hwid, tags: { Manager: two } });
+  expect(await app.deliver({ subject: "Hi", text: "Hi", reply_to: { email: "{Manager|}" } })).toMatchObject([
+    { outcome: "failed", reason: "invalid_content" },
+  ]);
+  const { status_message } = await app.v1("registerDevice", { hwid, push_token: two, device_type: 14 });
+  expect(status_message).toContain("one e-mail address");
+  expect(
+    await app.refusal({ subject: "Hi", text: "Hi", list_unsubscribe: "https://a.example\r\nX: y" }),
+  ).toContain("list_unsubscribe");
+});
+
+test("a message may name its own sender, and one that the relay refuses holds up no other", async () => {
+  const { app } = await setUp();
+  const from = { name: "Büro", email: `office@${app.account.domain}` };
+  const block = { subject: "Hi", text: "Hi" };
+  expect(await app.deliver({ ...block, from: { email: "boss@elsewhere.example" } })).toMatchObject([
+    { outcome: "failed", reason: "forbidden" },
+  ]);
+  await app.deliver({ ...block, from });
+  expect(app.received()).toMatchObject([
+    { sender: from.email, mail: { from: { value: [{ name: "Büro" }] } } },
+  ]);
+});
+
+test("a sender in the credentials that the relay refuses holds messages", async () => {
+  const { app } = await setUp({ from: { email: "boss@elsewhere.example" } });
+  expect((await heldUntilMended(app)).detail).toContain("refused the sender");
+});
+
+test("a template brings its languages, bodies and files, and the message has the last word", async () => {
+  const { app, hwid } = await setUp();
+  await app.register({ hwid, language: "pt-BR" });
+  const localized_content = {
+    en: { email: { subject: "Welcome", body: "<p>Hello</p>" } },
+    pt_br: { email: { subject: "Bem-vindo", body: "<p>Olá</p>" } },
+  };
+  const payload = { content: { localized_content }, attachments: [file("terms.txt", "Terms")] };
+  const email_template = await app.createPreset(payload);
+  await app.deliver(undefined, mailing({ email_template }));
+  await app.deliver(undefined, mailing({ email_template, subject: { "pt-BR": "Oi" } }));
+  const attachments = [{ filename: "terms.txt" }];
+  expect(app.received()).toMatchObject([
+    { title: "Bem-vindo", body: "Olá", mail: { attachments } },
+    { title: "Oi", body: "Olá", mail: { attachments } },
+  ]);
+  const other = await setUp();
+  expect(await other.app.refusal({ template: email_template })).toContain("belongs to application");
+});
+
+test("attachments arrive byte for byte, are stored once, and ride in no batch", async () => {
+  const { app } = await setUp();
+  await app.register();
+  const nats = await connectNats(platform.natsUrl);
+  onTestFinished(() => nats.close());
+  const sizes = [];
+  nats.subscribe("belfry.dispatch.email.>", { callback: (_, { data }) => void sizes.push(data.length) });
+  await nats.flush();
+
+  const [pdf, csv] = [randomBytes(300_000), Buffer.from("a;é\nb\r\n.\r", "latin1")];
+  const attachments = [file('Größe "1".pdf', pdf), file("list.csv", csv)];
+  for (const subject of ["One", "Two"])
+    await app.deliver(undefined, mailing({ subject: { default: subject }, body: "Files", attachments }));
+  expect(app.received()).toHaveLength(4);
+  for (const { mail } of app.received()) {
+    expect(mail.attachments).toMatchObject([
+      { filename: 'Größe "1".pdf', contentType: "application/pdf" },
+      { filename: "list.csv" },
+    ]);
+    expect([pdf.equals(mail.attachments[0].content), mail.attachments[1].content]).toEqual([true, csv]);
+  }
+  const large = (collection) =>
+    platform.db.collection(collection).countDocuments({ $expr: { $gt: [{ $bsonSize: "$$ROOT" }, 100_000] } });
+  expect(await Promise.all(["attachments", "messages", "batches"].map(large))).toEqual([1, 0, 0]);
+  expect(sizes.length).toBeGreaterThan(0);
+  expect(Math.max(...sizes)).toBeLessThan(2000);
+});
+
+test("a mail that is too large is refused at once, or fails at the relay", async () => {
+  const { app } = await setUp();
+  const sized = (bytes) =>
+    mailing({ subject: { default: "Hi" }, body: "Hi", attachments: [file("a.bin", Buffer.alloc(bytes))] });
+  expect(await app.refusal({}, sized(5 * 2 ** 20 + 1))).toContain("the limit is 5242880");
+  expect(await app.deliver(undefined, sized(1_000_000))).toMatchObject([{ reason: "payload_too_large" }]);
+});
+
+test("one click stops marketing, while a GET or a changed link does not", async () => {
+  const { app, hwid, address } = await setUp();
+  const [{ messageCode }] = await app.deliver({
+    subject: "Sale",
+    body: '<a href="%%UNSUBSCRIBE_URL%%">Stop</a>',
+    text: "Stop: %%UNSUBSCRIBE_URL%%",
+  });
+  const [received] = app.received();
+  const [, link] = /^List-Unsubscribe: <(.+)>$/.exec(headerOf(received, "list-unsubscribe"));
+  expect([received.mail.html.trim(), received.body.trim()]).toEqual([
+    `<a href="${link}">Stop</a>`,
+    `Stop: ${link}`,
+  ]);
+
+  expect(await (await fetch(link)).text()).toContain('<form method="post">');
+  expect((await fetch(link, { method: "HEAD" })).status).toBe(200);
+  const other = await setUp();
+  for (const changed of [link.replace("=", "=A"), link.replace(app.code, other.app.code), link.slice(0, -1)])
+    expect((await fetch(changed, { method: "POST" })).status).toBe(403);
+  expect(await app.optOut(address)).toBe("none");
+
+  expect(await app.simulator.unsubscribe(received)).toMatchObject({ status: 200 });
+  expect(await followUps(messageCode)).toMatchObject([{ hwid, outcome: "unsubscribed" }]);
+  await app.register({ hwid, address: address.toUpperCase() });
+  expect(await app.reasons()).toEqual(["accepted", "opted_out"]);
+});
+
+test("only marketing has Belfry's unsubscribe header, and a message may give its own", async () => {
+  const { app } = await setUp();
+  await app.deliver(undefined, TRANSACTIONAL);
+  await app.deliver({ subject: "Hi", text: "Hi", list_unsubscribe: "mailto:stop@shop.example" });
+  const headers = app
+    .received()
+    .map((each) => ["", "-post"].map((end) => headerOf(each, `list-unsubscribe${end}`)));
+  expect(headers).toEqual([
+    [undefined, undefined],
+    ["List-Unsubscribe: <mailto:stop@shop.example>", undefined],
+  ]);
+});
+
+test.each([
+  ["RCPT", "550 5.1.1 <ada@mail.example> is unknown", "address_gone", "address_gone"],
+  ["RCPT", "552 5.2.2 Mailbox full", "mailbox_full", ""],
+  ["RCPT", "554 5.7.1 Relaying denied", "forbidden", ""],
+  ["DATA", "554 Transaction failed", "bad_request", ""],
+] as const)("%s answered with %s fails as %s", async (to, reply, reason, retired) => {
+  const { app, hwid, address } = await setUp();
+  app.simulator.script(address, { to, reply });
+  const events = await app.deliver();
+  expect(events).toMatchObject([
+    { outcome: "failed", reason, provider: { code: /^[\d. ]+\d/.exec(reply)[0] } },
+  ]);
+  expect(await app.retireReason(hwid)).toBe(retired);
+});
+
+test.each([
+  [{ to: "RCPT", reply: "450 4.2.0 Greylisted" }, "deferred", 1],
+  [{ to: "DATA", reply: "421 4.3.2 Shutting down" }, "unavailable", 1],
+  ["lost", "network_error", 2],
+] as const)("%j is retried as %s, under one Message-ID", async (reply, reason, copies) => {
+  const { app, address } = await setUp();
+  app.simulator.script(address, reply);
+  const [first, second] = await afterRetry(await app.notify());
+  expect([first, second]).toMatchObject([{ outcome: "retrying", reason }, { outcome: "accepted" }]);
+  expect(app.received().map(({ mail }) => mail.messageId)).toEqual(
+    Array(copies).fill(second.provider.messageId),
+  );
+});
+
+test("a link outlasts its relay, and another relay may speak TLS from the first byte", async () => {
+  const { app, address } = await setUp();
+  await app.deliver();
+  const relay = await startSmtpSimulator({ certificate: inject("certificate"), implicitTls: true });
+  onTestFinished(relay.stop);
+  for (const service of ["registry", "messaging-dispatcher"]) {
+    await platform.stopService(service);
+    await platform.startService(service, { BELFRY_EXTRA_HOSTS: relay.host });
+  }
+  await expect.poll(() => app.simulator.unsubscribe(app.received()[0])).toMatchObject({ status: 200 });
+  expect(await app.optOut(address)).toBe("marketing");
+
+  const account = relay.createAccount();
+  await app.setCredentials(account.credentials);
+  await app.register({ address: account.mintAddress() });
+  await app.deliver();
+  expect(relay.received).toHaveLength(1);
+});
