@@ -136,14 +136,23 @@ d;ios;a5;3600;5;none;alert;52,5;13,4;2001-01-01
 
 test("every kind of address comes in, a subscription also in parts, and goes out unchanged", async () => {
   const app = await newApp();
-  const keys = { p256dh: createECDH("prime256v1").generateKeys("base64url"), auth: "-".repeat(21) + "A" };
+  const keys = { p256dh: createECDH("prime256v1").generateKeys("base64url"), auth: `${"-".repeat(21)}A` };
   const endpoint = `https://${platform.wns.host}/browser`;
-  const contacts = { "e-mail": "a@example.com", SMS: "+15005550006", WhatsApp: "whatsapp:+15005550006", Kakao: "01012345678", LINE: `U${"0".repeat(32)}`, macOS: "0123" };
+  const contacts = {
+    "e-mail": "a@example.com",
+    SMS: "+15005550006",
+    WhatsApp: "whatsapp:+15005550006",
+    Kakao: "01012345678",
+    LINE: `U${"0".repeat(32)}`,
+    macOS: "0123",
+  };
   const file = `hwid,platform,push_token,Public Key,auth_token
 web,edge,${endpoint},${keys.p256dh},${keys.auth}
 bare,firefox,${endpoint}2,${keys.p256dh},
 phone,android,t9,,${keys.auth}
-${Object.entries(contacts).map(([name, address]) => `${name},${name},${address},,`).join("\n")}`;
+${Object.entries(contacts)
+  .map(([name, address]) => `${name},${name},${address},,`)
+  .join("\n")}`;
   expect((await importFile(app, file)).summary).toMatchObject({
     stored: 8,
     newTags: [],

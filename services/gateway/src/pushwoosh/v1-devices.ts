@@ -1,4 +1,4 @@
-import { channelFor, isBrowser, notServed, subscriptionOf } from "@belfry/channels";
+import { channelFor, isBrowser, notServed } from "@belfry/channels";
 import { BelfryError, Code } from "@belfry/contracts";
 import { Platform, PlatformSchema } from "@belfry/contracts/common/v1/platform";
 import { IdentifierKind, type RegisterDeviceRequestSchema } from "@belfry/contracts/registry/v1/device";
@@ -6,7 +6,8 @@ import type { SkippedTag, TagChange } from "@belfry/contracts/registry/v1/tag";
 import type { CallOptions } from "@belfry/runtime";
 import type { JsonObject, JsonValue, MessageInitShape } from "@bufbuild/protobuf";
 import type { Backends } from "../backends.ts";
-import { Fields, missing } from "../fields.ts";
+import { type Fields, missing } from "../fields.ts";
+import { addressOf, asMailbox, isContact } from "./addresses.ts";
 import { tagChange, tagJson } from "./tag-values.ts";
 import type { V1Method } from "./v1.ts";
 import { warningsOf } from "./v1-messages.ts";
@@ -158,32 +159,6 @@ export function deviceMethods({ applications, devices, followUps }: Backends): R
     setEmailTags: (fields, call) => methods.setTags(asMailbox(fields), call),
     deleteEmail: (fields, call) => methods.deleteDevice(asMailbox(fields), call),
   };
-}
-
-/** A mailbox is a device whose hwid is its address. An SDK also sends its own hwid and type, which these replace. */
-function asMailbox(fields: Fields): Fields {
-  const { hwid, userId } = subjectOf(fields);
-  return new Fields({
-    application: fields.text("application"),
-    hwid: fields.text("email") || missing("email"),
-    device_type: Platform.EMAIL,
-    userId: userId === hwid ? "" : userId,
-    language: fields.text("language"),
-    timezone: fields.text("timezone") || fields.text("tz_offset"),
-    tz_offset: fields.text("tz_offset"),
-    tags: fields.value("tags") ?? null,
-  });
-}
-
-function addressOf(fields: Fields, platform: Platform): string {
-  const token = fields.text("push_token");
-  if (isBrowser(platform)) return subscriptionOf(token, fields.text("public_key"), fields.text("auth_token"));
-  return token || (isContact(platform) ? fields.text("hwid") : "");
-}
-
-/** Whether a platform's devices are mailboxes, numbers or accounts, which run no app and go by their address. */
-function isContact(platform: Platform): boolean {
-  return channelFor(platform)?.dispatcher === "messaging";
 }
 
 function deviceOf(fields: Fields): { application: string; hwid: string } {
