@@ -1,5 +1,6 @@
 import { hash, randomUUID } from "node:crypto";
 import { AccessTokens, type TokenHolder } from "./access-tokens.ts";
+import { formBody } from "./messaging.ts";
 import {
   isTextMap,
   type Json,
@@ -43,11 +44,9 @@ export async function startAdmSimulator(options: SimulatorOptions): Promise<AdmS
   const script = new Script<Scripted>();
   const received: AdmReceived[] = [];
 
-  function grant({ header, body }: Request): Reply {
+  function grant(request: Request): Reply {
     const refuse = (status: number, error: string): Reply => ({ status, body: { error } });
-    if (!header("content-type").startsWith("application/x-www-form-urlencoded"))
-      return refuse(400, "invalid_request");
-    const form = new URLSearchParams(body.toString());
+    const form = formBody(request);
     if (form.get("grant_type") !== "client_credentials") return refuse(400, "unsupported_grant_type");
     if (form.get("scope") !== "messaging:push") return refuse(400, "invalid_scope");
     const account = accounts.get(form.get("client_id"));

@@ -1,6 +1,7 @@
 import { generateKeyPairSync, type KeyPairKeyObjectResult } from "node:crypto";
 import { jwtVerify } from "jose";
 import { AccessTokens, type TokenHolder } from "../access-tokens.ts";
+import { formBody } from "../messaging.ts";
 import {
   type Json,
   objectIn,
@@ -74,14 +75,12 @@ export async function startFcmSimulator(options: SimulatorOptions): Promise<FcmS
   /** All accounts share one, since it takes long to make. */
   let pair: KeyPairKeyObjectResult | undefined;
 
-  async function grant({ header, body }: Request): Promise<Reply> {
+  async function grant(request: Request): Promise<Reply> {
     const refuse = (error: string, description: string): Reply => ({
       status: 400,
       body: { error, error_description: description },
     });
-    const form = new URLSearchParams(
-      header("content-type").startsWith("application/x-www-form-urlencoded") ? body.toString() : "",
-    );
+    const form = formBody(request);
     if (form.get("grant_type") !== "urn:ietf:params:oauth:grant-type:jwt-bearer")
       return refuse("unsupported_grant_type", "Invalid grant_type");
     const rules = {
