@@ -4,9 +4,9 @@ import { Http2Pool } from "@belfry/https-client";
 import { expect, inject, onTestFinished, test } from "vitest";
 
 /** A pool, and a server that hands `onStream` each stream with the number of its connection. */
-async function poolWith(onStream, { timeoutMs = 20_000, maxConcurrentStreams = 100 } = {}) {
+async function poolWith(onStream, { timeoutMs = 20_000, maxConcurrentStreams = 100, ...tls } = {}) {
   const sessions = [];
-  const server = createSecureServer({ ...inject("certificate"), settings: { maxConcurrentStreams } })
+  const server = createSecureServer({ ...inject("certificate"), ...tls, settings: { maxConcurrentStreams } })
     .on("session", (session) => sessions.push(session))
     .on("stream", (stream) =>
       onStream(stream.on("error", () => {}).resume(), sessions.indexOf(stream.session)),
@@ -63,4 +63,9 @@ test("a server that is down is a fault for all who wait", async () => {
   const { server, postMany } = await poolWith(accept);
   await new Promise((resolve) => server.close(resolve));
   expect(await postMany(2)).toEqual(Array(2).fill({ fault: "ECONNREFUSED" }));
+});
+
+test("a refusal by TLS is named, and not waited out", async () => {
+  const { post } = await poolWith(accept, { requestCert: true, minVersion: "TLSv1.3" });
+  expect(await post()).toEqual({ fault: "ERR_SSL_TLSV13_ALERT_CERTIFICATE_REQUIRED" });
 });

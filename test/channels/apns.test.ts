@@ -142,6 +142,7 @@ describe("signing in", () => {
     expect(app.received()[0].headers).not.toHaveProperty("authorization");
 
     const { cert: certificate, key: privateKey } = await createCertificate();
+    await expect(app.setCredentials({ certificate })).rejects.toThrow(/that the key is the certificate's/);
     await app.setCredentials({ certificate, privateKey });
     expect(await app.check()).toMatchObject({ ok: false, detail: expect.stringContaining("BadCertificate") });
   });

@@ -110,6 +110,13 @@ export class Http2Pool {
     session.unref();
     session.setTimeout(IDLE_MS, () => this.#retire(connection));
     session
+      // TLS 1.3 refuses a certificate after the handshake, and Node's session then ends without any event.
+      .on("connect", (_, socket) =>
+        socket.on("error", (error) => {
+          this.#lose(connection, faultOf(error));
+          socket.destroy();
+        }),
+      )
       .on("remoteSettings", ({ maxConcurrentStreams = MAX_STREAMS }) => {
         connection.limit = Math.min(maxConcurrentStreams, MAX_STREAMS);
         this.#assign();

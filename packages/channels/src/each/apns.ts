@@ -106,10 +106,11 @@ function readCertificate({
   try {
     return createSecureContext(cert ? { cert, key, passphrase } : { pfx: Buffer.from(pkcs12), passphrase });
   } catch (error) {
-    const advice = cert
-      ? ""
-      : ". Keychain's older ciphers cannot be read: convert it with `openssl pkcs12 -legacy -nodes`";
-    throw invalid(`the certificate cannot be used (${messageOf(error)})${advice}`);
+    const cause = messageOf(error);
+    const advice = cause.includes("Unsupported PKCS12")
+      ? ". Keychain's older ciphers cannot be read: convert it with `openssl pkcs12 -legacy -nodes`"
+      : ". Check the passphrase, and that the key is the certificate's";
+    throw invalid(`the certificate cannot be used (${cause})${advice}`);
   }
 }
 
