@@ -62,7 +62,7 @@ test("a wrong sender key holds messages, and they go once it is mended", async (
 test("a blocked sender profile fails its check", async () => {
   const { app } = await setUp();
   app.account.blocked = true;
-  expect(await app.check()).toMatchObject({ code: 1, stdout: expect.stringContaining("blocked") });
+  expect(await app.check()).toMatchObject({ ok: false, detail: expect.stringContaining("blocked") });
 });
 
 test.each([

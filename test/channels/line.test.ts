@@ -50,7 +50,7 @@ test("one token serves until it runs out, and a long-lived one needs none", asyn
   await app.setCredentials({ channelId: undefined, accessToken: app.account.longLivedToken });
   platform.clock.advance(900_000);
   await app.deliver();
-  expect(await app.check()).toMatchObject({ code: 0 });
+  expect(await app.check()).toMatchObject({ ok: true });
   expect([app.account.tokensIssued, app.received().length]).toEqual([2, 6]);
   expect(new Set(app.received().map(({ retryKey }) => retryKey)).size).toBe(6);
 });

@@ -61,10 +61,13 @@ test("a sender that is not the account's holds messages", async () => {
   expect((await heldUntilMended(app)).detail).toContain("21606");
 });
 
-test("a suspended account fails its check", async () => {
+test("a suspended account fails belfry credentials check", async () => {
   const { app } = await setUp();
   app.account.status = "suspended";
-  expect(await app.check()).toMatchObject({ code: 1, stdout: expect.stringContaining("suspended") });
+  expect(await platform.belfry(["credentials", "check", app.code, "sms"])).toMatchObject({
+    code: 1,
+    stdout: expect.stringContaining("suspended"),
+  });
 });
 
 test("status callbacks become events, each once, but not under another account's signature", async () => {

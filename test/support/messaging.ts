@@ -1,6 +1,7 @@
 // The steps and journeys that e-mail, SMS and the chat services have in common.
 
-import { enumName, plainJson, readCredentials, readJson } from "@belfry/contracts";
+import { enumName, parseEnum, plainJson, readCredentials, readJson } from "@belfry/contracts";
+import { ChannelSchema } from "@belfry/contracts/common/v1/channel";
 import { DeliveryEventSchema, Outcome } from "@belfry/contracts/delivery/v1/delivery";
 import { PresetSchema } from "@belfry/contracts/messaging/v1/preset";
 import { OptOutSchema } from "@belfry/contracts/registry/v1/address";
@@ -97,7 +98,8 @@ export function useChannel<Own extends Simulator>(description: Description<Own>)
         return (await base.installation(hwid)).retireReason;
       },
 
-      check: () => platform.belfry(["credentials", "check", application, name]),
+      check: () =>
+        platform.api.credentials.checkCredentials({ application, channel: parseEnum(ChannelSchema, name) }),
     };
     await app.setCredentials(credentials);
     return { app, ...(await app.register()) };
@@ -157,8 +159,8 @@ export function useChannel<Own extends Simulator>(description: Description<Own>)
     const checks = [await app.check()];
     expect(await heldUntilMended(app)).toMatchObject({ reason: "credentials_refused" });
     checks.push(await app.check());
-    expect(checks.map(({ code }) => code)).toEqual([1, 0]);
-    expect(checks[0].stdout).not.toContain(Object.values(description.wrong)[0]);
+    expect(checks.map(({ ok }) => ok)).toEqual([false, true]);
+    expect(checks[0].detail).not.toContain(Object.values(description.wrong)[0]);
     expect(app.received()).toHaveLength(1);
   });
 
