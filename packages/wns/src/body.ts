@@ -100,7 +100,7 @@ function rawBody({ body }: Raw, extras: Extras | undefined): string | Uint8Array
   return content;
 }
 
-function sized(body: string | Uint8Array): Buffer {
+export function sized(body: string | Uint8Array): Buffer {
   const bytes = Buffer.from(body);
   if (bytes.length <= MAX_BODY_BYTES) return bytes;
   throw new ContentError(

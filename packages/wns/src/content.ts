@@ -26,6 +26,7 @@ import {
 import { create } from "@bufbuild/protobuf";
 import { headersToSend, type Notification, renderNotification } from "./notification.ts";
 import { badgeValue } from "./rules/badge.ts";
+import { stencil } from "./stencil.ts";
 import { readXml } from "./xml/read.ts";
 import { escapeXml } from "./xml/write.ts";
 
@@ -65,6 +66,18 @@ export function prepareContent(
       isFilled,
       extras: extras?.fill(values),
     });
+  if (template && !extras?.variables.length && !templateOf({ ...content, title: "", body: "" })) {
+    let fromLines: ReturnType<typeof stencil> | undefined;
+    return (values, badge) => {
+      fromLines ??= stencil(content, ({ title, body }) =>
+        renderNotification(
+          { ...content, title, body },
+          { messageCode, badge, isFilled, extras: extras?.fill(values) },
+        ),
+      );
+      return fromLines(template.fill(values));
+    };
+  }
   const { notification } = content;
   const countsBadge = notification.case === "badge" && isRelativeBadge(notification.value);
   if (isFilled || countsBadge || extras?.variables.length) return render;

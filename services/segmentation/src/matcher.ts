@@ -9,6 +9,7 @@ import {
 import { type DeviceDocument, PAGING_INDEX } from "@belfry/devices";
 import { create } from "@bufbuild/protobuf";
 import { type Collection, type Document, ObjectId } from "mongodb";
+import { fewHwidsOf, finderByHwids } from "./by-hwids.ts";
 import { indexOfListed, type Planner } from "./planner.ts";
 import { MAX_PAGE_BYTES, projectionFor, recipientOf } from "./recipient.ts";
 
@@ -32,10 +33,14 @@ interface Cursor {
 
 /** Counts and pages the installations of a selection. MongoDB filters; no more than a page is held here. */
 export class Matcher {
+  readonly #findByHwids: ReturnType<typeof finderByHwids>;
+
   constructor(
     private readonly devices: Collection<DeviceDocument>,
     private readonly planner: Planner,
-  ) {}
+  ) {
+    this.#findByHwids = finderByHwids(devices);
+  }
 
   async count({ selection, now, maxTimeMS }: Search): Promise<number> {
     let count = 0;
@@ -58,10 +63,11 @@ export class Matcher {
     const start = pageToken === "" ? undefined : parseCursor(pageToken);
     const left = (selection.limit ?? Number.POSITIVE_INFINITY) - (start?.taken ?? 0);
     const page = create(RecipientPageSchema);
+    const hwids = start ? undefined : fewHwidsOf(selection);
     let bytes = 0;
 
     for (const application of selection.applications.filter((code) => !start || code >= start.application)) {
-      const filter = compileSelection(selection, application, now);
+      const filter = compileSelection(hwids ? { ...selection, listed: [] } : selection, application, now);
       if (filter === undefined) continue;
       const from = application === start?.application ? start : undefined;
       const index = indexOfListed(selection);
@@ -70,17 +76,19 @@ export class Matcher {
       const projection = projectionFor(selection.valueTags);
 
       for (const range of from ? rangesFrom(from) : [{}]) {
-        const found = await this.devices
-          .find(
-            { $and: [filter, range, candidates ? { _id: { $in: candidates } } : {}] },
-            // The registry wrote these texts, and decoding is most of a page's cost.
-            { projection, maxTimeMS, enableUtf8Validation: false },
-          )
-          .hint(index ?? (candidates ? "_id_" : PAGING_INDEX))
-          .sort({ platform: 1, _id: 1 })
-          .limit(page.recipients.length === 0 ? pageSize + 1 : pageSize + 1 - page.recipients.length)
-          .batchSize(pageSize + 1)
-          .toArray();
+        const found = hwids
+          ? await this.#findByHwids({ hwids, filter, projection })
+          : await this.devices
+              .find(
+                { $and: [filter, range, candidates ? { _id: { $in: candidates } } : {}] },
+                // The registry wrote these texts, and decoding is most of a page's cost.
+                { projection, maxTimeMS, enableUtf8Validation: false },
+              )
+              .hint(index ?? (candidates ? "_id_" : PAGING_INDEX))
+              .sort({ platform: 1, _id: 1 })
+              .limit(page.recipients.length === 0 ? pageSize + 1 : pageSize + 1 - page.recipients.length)
+              .batchSize(pageSize + 1)
+              .toArray();
 
         for (const device of found) {
           const { platform, _id } = device;

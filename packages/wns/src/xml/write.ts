@@ -11,7 +11,7 @@ const ENTITIES: Record<string, string> = {
 const reference = (character: string): string => ENTITIES[character] ?? `&#${character.charCodeAt(0)};`;
 
 // A parser turns a bare carriage return into a line feed, and in an attribute all three into spaces.
-const escapeText = (text: string): string => text.replace(/[&<>\r]/g, reference);
+export const escapeText = (text: string): string => text.replace(/[&<>\r]/g, reference);
 const escapeAttribute = (text: string): string => text.replace(/[&<>"'\t\n\r]/g, reference);
 
 /** Makes a value safe anywhere in a caller's own XML: between tags, or inside either kind of quotes. */
