@@ -7,7 +7,10 @@ import type { Platform } from "../support/platform.ts";
 export type Fleet = Awaited<ReturnType<typeof importFleet>>;
 
 /** The deliveries of one message that are out at once, at default settings. */
-export const WINDOW = 2000;
+export const WINDOW = 4000;
+
+/** What a crash may repeat of a campaign. */
+export const MAX_REPEATS = 2000;
 
 /** An application in which, of every hundred devices, one has no address and WNS drops what another is sent. */
 export async function importFleet(platform: Platform, size: number) {

@@ -4,8 +4,10 @@ import { mkdir, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { freePorts, supervise } from "@belfry/local-servers";
 import { MongoClient } from "mongodb";
-import { expect } from "vitest";
+import { expect, vi } from "vitest";
 import { binaryOf, connectNats, killable, type ServerName } from "../support/servers.ts";
+
+const ELECTION = { timeout: 90_000, interval: 250 };
 
 const secret = () => randomBytes(24).toString("hex");
 const hostOf = (port: number) => `127.0.0.1:${port}`;
@@ -44,7 +46,7 @@ export async function startNatsCluster(root: string) {
   const connection = await connectNats(url);
   const { streams } = await connection.jetstreamManager({ checkAPI: false, timeout: 1000 });
   // Only a cluster that has a leader and knows all its members can place this.
-  await expect.poll(() => streams.add({ name: "FORMED", num_replicas: 3 })).toBeTruthy();
+  await vi.waitFor(() => streams.add({ name: "FORMED", num_replicas: 3 }), ELECTION);
 
   return {
     url,
@@ -82,14 +84,13 @@ export async function startReplicaSet(root: string) {
       return startMember("mongod", dir, args, () => command(host, { hello: 1 }));
     }),
   );
-  async function primary() {
-    const hellos = await Promise.allSettled(hosts.map((host) => command(host, { hello: 1 })));
-    return hellos.findIndex(({ value }) => value?.isWritablePrimary);
-  }
-  async function elected() {
-    await expect.poll(primary, { interval: 250 }).toBeGreaterThanOrEqual(0);
-    return primary();
-  }
+  const elected = () =>
+    vi.waitFor(async () => {
+      const hellos = await Promise.allSettled(hosts.map((host) => command(host, { hello: 1 })));
+      const primary = hellos.findIndex(({ value }) => value?.isWritablePrimary);
+      expect(primary).not.toBe(-1);
+      return primary;
+    }, ELECTION);
 
   // Until the first user exists, a loopback client may form the set and create that user.
   const password = secret();

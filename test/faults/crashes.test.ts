@@ -5,7 +5,7 @@ import { createApp } from "../support/app.ts";
 import { startPlatform } from "../support/platform.ts";
 import { startLocal } from "../support/servers.ts";
 import { callers, RETRY, TAKEN } from "./callers.ts";
-import { importFleet, interrupt, WINDOW } from "./campaign.ts";
+import { importFleet, interrupt, MAX_REPEATS } from "./campaign.ts";
 import { allReady, restart, rolling } from "./processes.ts";
 
 const ALL = inject("allFaults");
@@ -39,7 +39,7 @@ test("kill -9 of every service and both servers at once", async (context) => {
     await Promise.all([mongod.start(), nats.start()]);
     await startAll();
   });
-  expect(repeats).toBeLessThanOrEqual(WINDOW);
+  expect(repeats).toBeLessThanOrEqual(MAX_REPEATS);
 });
 
 if (ALL) {
@@ -54,7 +54,7 @@ if (ALL) {
   for (const name of SERVICE_NAMES) {
     test(`kill -9 of ${name}`, async (context) => {
       const { repeats, restored } = await interrupt(context, fleet, () => restart(platform, name, "SIGKILL"));
-      expect(repeats).toBeLessThanOrEqual(name === "wns-dispatcher" ? WINDOW : 0);
+      expect(repeats).toBeLessThanOrEqual(name === "wns-dispatcher" ? MAX_REPEATS : 0);
       expect(restored).toBe(0);
     });
   }
@@ -63,7 +63,7 @@ if (ALL) {
     test(`kill -9 of ${name}`, async (context) => {
       const server = name === "mongod" ? mongod : nats;
       const { repeats } = await interrupt(context, fleet, () => server.kill().then(server.start));
-      expect(repeats).toBeLessThanOrEqual(WINDOW);
+      expect(repeats).toBeLessThanOrEqual(MAX_REPEATS);
     });
   }
 
@@ -77,7 +77,7 @@ if (ALL) {
         await platform.startService("analytics");
       },
     );
-    expect(repeats).toBeLessThanOrEqual(WINDOW);
+    expect(repeats).toBeLessThanOrEqual(MAX_REPEATS);
     expect(restored).toBeGreaterThan(0);
   });
 

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { BusClient } from "@belfry/client";
 import { afterAll, beforeAll, beforeEach, expect, test } from "vitest";
 import { startPlatform } from "../support/platform.ts";
-import { importFleet, interrupt, verify, WINDOW } from "./campaign.ts";
+import { importFleet, interrupt, MAX_REPEATS, verify } from "./campaign.ts";
 import { startNatsCluster, startReplicaSet } from "./clusters.ts";
 import { allReady, rolling } from "./processes.ts";
 
@@ -62,7 +62,7 @@ test("Replicas: both dispatchers frozen past their leases, then woken", async (c
       for (const pid of pids) process.kill(pid, "SIGCONT");
     }
   });
-  expect(repeats).toBeLessThanOrEqual(WINDOW);
+  expect(repeats).toBeLessThanOrEqual(MAX_REPEATS);
 });
 
 test("Replicas: kill -9 of the delivery stream's leader, then of the primary", async (context) => {
@@ -70,7 +70,7 @@ test("Replicas: kill -9 of the delivery stream's leader, then of the primary", a
   const lost = [await nats.leaderOf("BELFRY_DELIVERY"), await mongodb.primary()];
   const followed = follow(since);
   const { message, repeats } = await interrupt(context, fleet, ...lost.map(({ kill }) => kill));
-  expect(repeats).toBeLessThanOrEqual(WINDOW);
+  expect(repeats).toBeLessThanOrEqual(MAX_REPEATS);
   expect(await followed).toEqual([message]);
 
   // The two that come back have missed half of the campaign, and must not undo it.
@@ -85,7 +85,7 @@ test("Replicas: kill -9 of the dispatch stream's leader and of one replica of ea
   const { repeats } = await interrupt(context, fleet, () =>
     Promise.all([leader.kill(), ...seconds.map((instance) => platform.stopService(instance, "SIGKILL"))]),
   );
-  expect(repeats).toBeLessThanOrEqual(WINDOW);
+  expect(repeats).toBeLessThanOrEqual(MAX_REPEATS);
   await Promise.all([leader.start(), ...seconds.map((instance) => platform.startService(instance))]);
 });
 

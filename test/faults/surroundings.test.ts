@@ -8,7 +8,7 @@ import { belfryStreams, connectNats } from "../support/servers.ts";
 import { importFleet, retried, verify, WINDOW } from "./campaign.ts";
 
 const platform = usePlatform({ env: { BELFRY_LOG_LEVEL: "silent" } });
-const SIZE = inject("allFaults") ? 10_000 : 1200;
+const SIZE = inject("allFaults") ? 10_000 : 1500;
 let fleet, other, nats, manager;
 
 beforeAll(async () => {
@@ -127,7 +127,7 @@ describe("the bus", () => {
     const lift = await limit("BELFRY_DISPATCH", { max_msgs_per_subject: 1 });
     await nats.jetstream().publish("belfry.dispatch.wns.marketing");
     const message = await fleet.notify();
-    await expect.poll(() => queued(message)).toBe(Math.min(Math.ceil(SIZE / 500), 4));
+    await expect.poll(() => queued(message)).toBe(Math.min(Math.ceil(SIZE / 1000), 4));
     await platform.stopService("scheduler");
     expect((await manager.streams.info("BELFRY_DISPATCH")).state.messages).toBe(1);
 
@@ -186,7 +186,7 @@ describe("when the streams are lost", () => {
   test("queued batches are published again before their due time", async () => {
     await platform.stopService("wns-dispatcher");
     const message = await fleet.notify();
-    await expect.poll(() => queued(message)).toBeGreaterThan(2);
+    await expect.poll(() => queued(message)).toBeGreaterThan(1);
     // On this clock the batches are not due for an hour.
     await platform.db
       .collection("batches")
@@ -228,7 +228,7 @@ describe("when the streams are lost", () => {
   test("an export says so if the ledger no longer has them either", async () => {
     const { message } = await sendUnseenByAnalytics();
     await platform.db.collection("batches").deleteOne({ message, sequence: 0 });
-    await expect(retried(() => deliveries(platform, message))).rejects.toThrow("lacks 500 outcomes");
+    await expect(retried(() => deliveries(platform, message))).rejects.toThrow("lacks 1000 outcomes");
   });
 
   test("a page token of dead letters goes on at the start of the new stream", async () => {
