@@ -5,6 +5,8 @@ import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { promisify } from "node:util";
+import { enumNames } from "@belfry/contracts";
+import { ChannelSchema } from "@belfry/contracts/common/v1/channel";
 import { afterAll, expect, onTestFinished, test } from "vitest";
 import { belfry, cleanEnv, jsonLines, launch } from "./support/command.ts";
 
@@ -48,11 +50,24 @@ async function pasteCurlLine(output) {
 
 test("the first run shows the demo's outcomes, refuses a second instance, and leaves nothing behind after kill -9", async () => {
   const run = await up([], /deliveries export/);
-  expect(run.stdout).toMatch(/\d+ +accepted +received +received +connected/);
-  expect(run.stdout).toMatch(/\d+ +dropped +channel_throttled +channelthrottled/);
+  expect(run.stdout).toMatch(/\d+ +received +connected/);
+  expect(run.stdout).toMatch(/\d+ +dropped +channel_throttled/);
   expect(
     (await pasteCurlLine(run.stdout)).filter(({ outcome }) => outcome === "accepted").length,
   ).toBeGreaterThan(10);
+
+  const [, url, key] = /Console +(\S+)#key=(\S+)/.exec(run.stdout);
+  const feed = (authorization) => fetch(`${url}demo/received`, { headers: { authorization } });
+  const { received } = await (await feed(`Bearer ${key}`)).json();
+  expect(received[0]).toMatchObject({
+    channel: "wns",
+    hwid: expect.stringMatching(/^demo-/),
+    title: "Belfry",
+    body: "Sent with curl",
+  });
+  expect([(await feed("")).status, (await feed("Bearer wrong")).status]).toEqual([401, 401]);
+  for (const channel of enumNames(ChannelSchema))
+    expect(run.stdout).toMatch(new RegExp(`^${channel} +\\d+ +[1-9]`, "m"));
 
   for (const path of [dataDir, ...readdirSync(dataDir).map((name) => join(dataDir, name))]) {
     expect(statSync(path).mode & 0o077, path).toBe(0);

@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { messageOf } from "@belfry/contracts";
 import { ConnectError } from "@connectrpc/connect";
+import { CommanderError } from "commander";
 import { createProgram } from "./program.ts";
 
 // A reader such as `head` may leave before the output ends.
@@ -9,6 +10,11 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => process.exit(error.
 try {
   await createProgram(process.env).parseAsync();
 } catch (error) {
-  process.stderr.write(`belfry: ${error instanceof ConnectError ? error.rawMessage : messageOf(error)}\n`);
-  process.exitCode = 1;
+  if (error instanceof CommanderError) {
+    // It has printed the help or its complaint.
+    process.exitCode = error.exitCode && 2;
+  } else {
+    process.stderr.write(`belfry: ${error instanceof ConnectError ? error.rawMessage : messageOf(error)}\n`);
+    process.exitCode = 1;
+  }
 }

@@ -1,9 +1,53 @@
+import { enumNames, findEnum } from "@belfry/contracts";
+import type { DescEnum } from "@bufbuild/protobuf";
+import { type Timestamp, timestampFromMs } from "@bufbuild/protobuf/wkt";
 import { InvalidArgumentError } from "commander";
 
-/** Reads an option's value. */
+// Each of these reads an option's value.
+
 export function wholeNumber(min: number, max: number): (text: string) => number {
   return (text) => {
     if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
     throw new InvalidArgumentError(`Give a whole number from ${min} to ${max}.`);
   };
+}
+
+export function oneOf(schema: DescEnum): (text: string) => number {
+  return (text) => {
+    const value = findEnum(schema, text);
+    if (value) return value;
+    throw new InvalidArgumentError(`Give one of ${enumNames(schema).join(", ")}.`);
+  };
+}
+
+/** For an option that may be repeated, or list its values with commas. */
+export function anyOf(schema: DescEnum): (text: string, earlier?: number[]) => number[] {
+  return (text, earlier = []) => [...earlier, ...text.split(",").map(oneOf(schema))];
+}
+
+export function repeated(text: string, earlier: string[] = []): string[] {
+  return [...earlier, text];
+}
+
+const UNITS_MS: Record<string, number> = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
+
+/** A time with its zone, a day in UTC, or a span such as `2h`: so long ago, or with `sign` 1 so far ahead. */
+export function time(sign: 1 | -1): (text: string) => Timestamp {
+  return (text) => {
+    const [, count, unit = ""] = /^(\d{1,5})([smhd])$/.exec(text) ?? [];
+    if (count) return timestampFromMs(Date.now() + sign * Number(count) * (UNITS_MS[unit] ?? 0));
+    const [, day] = /^(\d{4}-\d\d-\d\d)(T\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d))?$/.exec(text) ?? [];
+    // `Date` takes 30 February for a day in March.
+    if (day && Date.parse(text) >= 0 && new Date(day).toISOString().startsWith(day))
+      return timestampFromMs(Date.parse(text));
+    throw new InvalidArgumentError(
+      "Give a time such as 2030-05-01T09:00Z, a day such as 2030-05-01, or a span such as 90m, 2h or 7d.",
+    );
+  };
+}
+
+export function cap(text: string): { count: number; days: number } {
+  const [match, count = 0, days = 0] = /^(?:none|([1-9]\d{0,5})\/([1-9]\d{0,5}))$/.exec(text) ?? [];
+  if (match === undefined) throw new InvalidArgumentError("Write 3/7 for three in seven days, or none.");
+  return { count: Number(count), days: Number(days) };
 }

@@ -9,22 +9,28 @@ import { addKeyCommands } from "./commands/keys.ts";
 import { addMessageCommands } from "./commands/messages.ts";
 import { addOptOutCommands } from "./commands/opt-outs.ts";
 import { addPresetCommands } from "./commands/presets.ts";
+import { addReportCommands } from "./commands/reports.ts";
 import { addRunCommands } from "./commands/run.ts";
 import { addSegmentCommands } from "./commands/segments.ts";
+import { addSendCommand } from "./commands/send.ts";
 import { addTagCommands } from "./commands/tags.ts";
 import { addWnsCommands } from "./commands/wns.ts";
+import { addExamples } from "./examples.ts";
 
 export function createProgram(env: NodeJS.ProcessEnv): Command {
   const program = new Command("belfry")
     .description("Runs and operates Belfry, a self-hosted notification platform.")
+    .exitOverride()
     .showHelpAfterError("(--help shows the usage)")
     .addHelpText(
       "after",
-      "\nCommands go to BELFRY_URL with the key in BELFRY_TOKEN, or else to the local `belfry up`.",
+      "\nCommands go to BELFRY_URL with the key in BELFRY_TOKEN, or else to the local `belfry up`.\nThe exit code is 0 for success, 1 for a failure, and 2 for a wrong command line.",
     );
   const api = (): Promise<Api> => findApi(env);
 
   addRunCommands(program, env);
+  addSendCommand(program, api);
+  addReportCommands(program, api);
   addApplicationCommands(program, api);
   addGroupCommands(program, api);
   addCredentialCommands(program, api);
@@ -37,5 +43,6 @@ export function createProgram(env: NodeJS.ProcessEnv): Command {
   addPresetCommands(program, api);
   addDeliveryCommands(program, api);
   addWnsCommands(program);
+  addExamples(program);
   return program;
 }

@@ -46,6 +46,10 @@ export function secret(): z.ZodType<string> {
     .regex(/^[\x21-\x7e]{32,256}$/, "must be 32 to 256 ASCII characters; try `openssl rand -hex 32`");
 }
 
+export function loopbackUrl(): z.ZodType<string> {
+  return z.string().regex(/^http:\/\/127\.0\.0\.1:\d{1,5}$/, "must be http://127.0.0.1:PORT");
+}
+
 const HOST_AND_PORT = /^([\w.-]+|\[[\da-f:]+\]):\d{1,5}$/i;
 
 const IPV4_LIST = /^[\d.]+:\d{1,5}(,[\d.]+:\d{1,5})+$/;

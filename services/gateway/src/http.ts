@@ -5,6 +5,7 @@ import type { Backends } from "./backends.ts";
 import { callbackRoutes } from "./callbacks.ts";
 import { connectRoutes } from "./connect.ts";
 import { deliveryRoutes } from "./deliveries.ts";
+import { demoRoutes } from "./demo.ts";
 import { devtodevRoutes } from "./devtodev/routes.ts";
 import { v1Routes } from "./pushwoosh/v1.ts";
 import { v2Routes } from "./pushwoosh/v2.ts";
@@ -12,7 +13,11 @@ import { v2Routes } from "./pushwoosh/v2.ts";
 /** How long requests under way may take to finish when the gateway stops. */
 const DRAIN_MS = 10_000;
 
-export async function serveHttp(host: Host, port: number, backends: Backends): Promise<void> {
+export async function serveHttp(
+  host: Host,
+  { httpPort: port, demoUrl }: { httpPort: number; demoUrl: string | undefined },
+  backends: Backends,
+): Promise<void> {
   const app = fastify({
     bodyLimit: MAX_REQUEST_BYTES,
     requestTimeout: 60_000,
@@ -47,6 +52,7 @@ export async function serveHttp(host: Host, port: number, backends: Backends): P
   await app.register(v2Routes(host, backends), { prefix: "/messaging/v2" });
   await app.register(devtodevRoutes(host, backends), { prefix: "/api/v1" });
   await app.register(deliveryRoutes(host, backends), { prefix: "/deliveries" });
+  if (demoUrl) await app.register(demoRoutes(demoUrl), { prefix: "/demo" });
   await app.register(callbackRoutes(host, backends), { prefix: "/callbacks" });
 
   await app.listen({ host: host.bindAddress, port }).catch((error) => {

@@ -1,5 +1,6 @@
 import {
   defineService,
+  loopbackUrl,
   MAX_REQUEST_BYTES,
   port,
   type Service,
@@ -36,6 +37,7 @@ export const gateway: Service = defineService(
     pushDispatcherAddress,
     messagingDispatcherAddress,
     httpPort: setting("BELFRY_HTTP_PORT", port(8080)),
+    demoUrl: setting("BELFRY_DEMO_URL", loopbackUrl().optional()),
     requestsPerSecond: setting("BELFRY_REQUESTS_PER_SECOND", wholeNumber(1, 1_000_000, 5000)),
     deviceRequestsPerSecond: setting("BELFRY_DEVICE_REQUESTS_PER_SECOND", wholeNumber(1, 1_000_000, 20_000)),
   },
@@ -44,6 +46,6 @@ export const gateway: Service = defineService(
     await serveGrpc(host, config.grpcPort, backends.routes, {
       "grpc.max_receive_message_length": MAX_REQUEST_BYTES,
     });
-    await serveHttp(host, config.httpPort, backends);
+    await serveHttp(host, config, backends);
   },
 );

@@ -9,7 +9,7 @@ import { create, type JsonObject } from "@bufbuild/protobuf";
 import { durationFromMs } from "@bufbuild/protobuf/wkt";
 import { Argument, type Command, InvalidArgumentError, Option } from "commander";
 import type { FindApi } from "../api.ts";
-import { wholeNumber } from "../options.ts";
+import { cap, wholeNumber } from "../options.ts";
 import { type Format, jsonOption, printList, printRecord } from "../output.ts";
 
 interface UpdateOptions extends Format {
@@ -26,12 +26,6 @@ function readQuietHours(text: string): UpdateOptions["quietHours"] {
   const [match, start, end] = /^(?:none|([\d:]+)-([\d:]+))$/.exec(text) ?? [];
   if (match === undefined) throw new InvalidArgumentError("Write it as 22:00-08:00, or none.");
   return { start, end };
-}
-
-function readCap(text: string): UpdateOptions["cap"] {
-  const [match, count = 0, days = 0] = /^(?:none|([1-9]\d{0,5})\/([1-9]\d{0,5}))$/.exec(text) ?? [];
-  if (match === undefined) throw new InvalidArgumentError("Write 3/7 for three in seven days, or none.");
-  return { count: Number(count), days: Number(days) };
 }
 
 export function applicationJson(application: Application | undefined): JsonObject {
@@ -84,17 +78,17 @@ export function addApplicationCommands(program: Command, api: FindApi): void {
     )
     .option("--time-zone <zone>", "the zone of devices that have none")
     .option("--quiet-hours <span>", "when marketing waits, as 22:00-08:00, or none", readQuietHours)
-    .option("--cap <count/days>", "the frequency cap on marketing, as 3/7, or none", readCap)
+    .option("--cap <count/days>", "the frequency cap on marketing, as 3/7, or none", cap)
     .option("--alias <name>", "another name, such as a devtodev app_id; '' removes it")
     .addOption(jsonOption())
     .action(async (code: string, options: UpdateOptions) => {
-      const { restMinutes, cap, json, ...settings } = options;
+      const { restMinutes, cap: frequencyCap, json, ...settings } = options;
       const restDuration = restMinutes === undefined ? undefined : durationFromMs(restMinutes * 60_000);
       const { application } = await (await api()).applications.updateApplication({
         code,
         ...settings,
         restDuration,
-        frequencyCap: cap,
+        frequencyCap,
       });
       printRecord(applicationJson(application), options);
     });

@@ -1,11 +1,39 @@
-import { plainJson } from "@belfry/contracts";
-import { InstallationSchema } from "@belfry/contracts/registry/v1/device";
-import { create, toJson } from "@bufbuild/protobuf";
-import { ValueSchema } from "@bufbuild/protobuf/wkt";
+import { enumNames, invalid, plainJson, quote } from "@belfry/contracts";
+import {
+  IdentifierKind,
+  IdentifierKindSchema,
+  type Installation,
+  InstallationSchema,
+} from "@belfry/contracts/registry/v1/device";
+import { create, fromJson, type JsonObject, toJson } from "@bufbuild/protobuf";
+import { type Value, ValueSchema } from "@bufbuild/protobuf/wkt";
 import type { Command } from "commander";
 import type { FindApi } from "../api.ts";
-import { type Format, jsonOption, printRecord } from "../output.ts";
+import { oneOf, wholeNumber } from "../options.ts";
+import { type Format, jsonOption, plain, printList, printRecord, tell } from "../output.ts";
+import { printEvents } from "./deliveries.ts";
 import { addTransferCommands } from "./transfer.ts";
+
+function installationJson(given: Installation | undefined): JsonObject {
+  const installation = create(InstallationSchema, given);
+  const tags = installation.tags.map(({ name, value }) => [name, value ? toJson(ValueSchema, value) : null]);
+  return { ...plainJson(InstallationSchema, installation), tags: Object.fromEntries(tags) };
+}
+
+function tagOf(pair: string): { name: string; value: Value } {
+  const [, name, text = ""] = /^([^=]+)=(.*)$/s.exec(pair) ?? [];
+  if (name === undefined) throw invalid(`write a tag as NAME=VALUE, not ${quote(pair)}`);
+  try {
+    const json = JSON.parse(text);
+    // `1.50`, and a number too long to be exact, stay as they were typed.
+    return {
+      name,
+      value: fromJson(ValueSchema, typeof json === "number" && String(json) !== text ? text : json),
+    };
+  } catch {
+    return { name, value: fromJson(ValueSchema, text) };
+  }
+}
 
 export function addDeviceCommands(program: Command, api: FindApi): void {
   const devices = program.command("devices").description("devices and their tags");
@@ -28,14 +56,60 @@ export function addDeviceCommands(program: Command, api: FindApi): void {
     .addOption(jsonOption())
     .action(async (hwid: string, options: Format & { app: string }) => {
       const response = await (await api()).devices.getInstallation({ application: options.app, hwid });
-      const installation = create(InstallationSchema, response.installation);
-      const tags = installation.tags.map(({ name, value }) => [
-        name,
-        value ? toJson(ValueSchema, value) : null,
-      ]);
-      printRecord(
-        { ...plainJson(InstallationSchema, installation), tags: Object.fromEntries(tags) },
-        options,
-      );
+      printRecord(installationJson(response.installation), options);
+    });
+
+  devices
+    .command("find <value>")
+    .description("list the installations that have an identifier")
+    .requiredOption("--app <code>", "the application")
+    .option(
+      "--by <kind>",
+      `${enumNames(IdentifierKindSchema).join(", ")} (default: user_id)`,
+      oneOf(IdentifierKindSchema),
+    )
+    .addOption(jsonOption())
+    .action(
+      async (
+        value: string,
+        { app, by = IdentifierKind.USER_ID, json }: Format & { app: string; by?: IdentifierKind },
+      ) => {
+        const found = await (await api()).devices.findInstallations({
+          application: app,
+          identifier: { kind: by, value },
+        });
+        printList(found.installations.map(installationJson), ["hwid", "platform", "userId", "retireReason"], {
+          json,
+        });
+      },
+    );
+
+  devices
+    .command("tag <hwid> <name=value...>")
+    .description("set tags; a value is JSON or else text, and null unsets; exits with 1 if one is refused")
+    .requiredOption("--app <code>", "the application")
+    .action(async (hwid: string, pairs: string[], { app }: { app: string }) => {
+      const { skipped } = await (await api()).devices.setTags({
+        application: app,
+        hwid,
+        tags: pairs.map(tagOf),
+      });
+      for (const { name, reason } of skipped) tell(plain(`${name}: ${reason}`));
+      if (skipped.length > 0) process.exitCode = 1;
+    });
+
+  devices
+    .command("history <hwid>")
+    .description("list a device's latest delivery events")
+    .requiredOption("--app <code>", "the application")
+    .option("--limit <number>", "how many, up to 1000", wholeNumber(1, 1000), 50)
+    .addOption(jsonOption())
+    .action(async (hwid: string, { app, limit, json }: Format & { app: string; limit: number }) => {
+      const { events } = await (await api()).analytics.listDeviceEvents({
+        application: app,
+        hwid,
+        pageSize: limit,
+      });
+      printEvents(events.slice(0, limit), { json });
     });
 }

@@ -2,8 +2,9 @@ import { listAll, plainJson } from "@belfry/contracts";
 import { DeadLetterSchema, type Message, MessageSchema } from "@belfry/contracts/messaging/v1/messaging";
 import { create, type JsonObject } from "@bufbuild/protobuf";
 import type { Command } from "commander";
-import type { FindApi } from "../api.ts";
-import { type Format, jsonOption, printList, printRecord } from "../output.ts";
+import type { Api, FindApi } from "../api.ts";
+import { type Format, jsonOption, print, printList, printRecord, tell } from "../output.ts";
+import { progressText, watch } from "../progress.ts";
 
 const COLUMNS = [
   "code",
@@ -34,6 +35,15 @@ function messageJson(message: Message | undefined): JsonObject {
   return plainJson(MessageSchema, create(MessageSchema, message));
 }
 
+/** Watches a message to its end. */
+export async function printOutcome(api: Api, code: string, { json }: Format): Promise<void> {
+  const message = await watch(api, code);
+  print(json ? JSON.stringify(messageJson(message)) : `${message.code} ${progressText(message)}`);
+  if (message.accepted > 0) return;
+  tell(`No delivery was accepted. \`belfry report --message ${message.code}\` gives the reasons.`);
+  process.exitCode = 1;
+}
+
 export function addMessageCommands(program: Command, api: FindApi): void {
   const messages = program.command("messages").description("accepted messages and their progress");
 
@@ -44,6 +54,12 @@ export function addMessageCommands(program: Command, api: FindApi): void {
     .action(async (code: string, options: Format) => {
       printRecord(messageJson((await (await api()).messaging.getMessage({ code })).message), options);
     });
+
+  messages
+    .command("watch <code>")
+    .description("show a message's progress until it is done; exits with 1 if no delivery is accepted")
+    .addOption(jsonOption())
+    .action(async (code: string, options: Format) => printOutcome(await api(), code, options));
 
   messages
     .command("list")

@@ -5,6 +5,7 @@ import {
   AudienceSchema,
   ExplainAudienceResponseSchema,
   MatchSchema,
+  type Step,
 } from "@belfry/contracts/segmentation/v1/segmentation";
 import { create, type JsonObject } from "@bufbuild/protobuf";
 import { Code, ConnectError } from "@connectrpc/connect";
@@ -36,6 +37,15 @@ function segmentJson(segment: Segment | undefined): JsonObject {
   return plainJson(SegmentSchema, create(SegmentSchema, segment));
 }
 
+export function stepsTable(steps: Step[]): string {
+  const rows = steps.map(({ depth, text, holds, found }) => [
+    holds ? "yes" : "no",
+    "  ".repeat(depth) + plain(text),
+    plain(found),
+  ]);
+  return table([["HOLDS", "CONDITION", "THE DEVICE HAS"], ...rows]);
+}
+
 export function addSegmentCommands(program: Command, api: FindApi): void {
   const segments = program.command("segments").description("audiences and saved segments");
   const command = (usage: string, description: string): Command =>
@@ -50,14 +60,14 @@ export function addSegmentCommands(program: Command, api: FindApi): void {
       "audience JSON in place of an expression; needs --app",
     );
 
-  withAudience("count", "count the installations of an audience")
-    .addHelpText("after", `\nExample:\n  belfry segments count 'A("AB12C-3DE45") * T("Level", gte, 5)'`)
-    .action(async (expression: string | undefined, options: AudienceOptions) => {
+  withAudience("count", "count the installations of an audience").action(
+    async (expression: string | undefined, options: AudienceOptions) => {
       const { count } = await (await api()).audiences.countAudience({
         audience: await audienceOf(expression, options),
       });
       print(options.json ? JSON.stringify({ count }) : String(count));
-    });
+    },
+  );
 
   withAudience("sample", "show the first installations of an audience")
     .option("--limit <number>", "how many, up to 1000", wholeNumber(1, 1000), 20)
@@ -77,12 +87,9 @@ export function addSegmentCommands(program: Command, api: FindApi): void {
         audience: await audienceOf(expression, options),
         hwid,
       });
-      const rows = response.steps.map(({ depth, text, holds, found }) => [
-        holds ? "yes" : "no",
-        "  ".repeat(depth) + plain(text),
-        plain(found),
-      ]);
-      const forPeople = `${response.summary}\n\n${table([["HOLDS", "CONDITION", "THE DEVICE HAS"], ...rows])}`;
+      const forPeople = `${response.summary}
+
+${stepsTable(response.steps)}`;
       print(options.json ? JSON.stringify(plainJson(ExplainAudienceResponseSchema, response)) : forPeople);
     },
   );

@@ -38,7 +38,6 @@ export function addWnsCommands(program: Command): void {
     .option("--badge <value>", "the device's badge beforehand")
     .option("--message <code>", "the message that a toast's tag is derived from")
     .addOption(jsonOption())
-    .addHelpText("after", `\nExample:\n  echo '{"title": "Hello", "body": "World"}' | belfry wns preview`)
     .action(
       async ({
         file,

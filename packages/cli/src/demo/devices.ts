@@ -4,11 +4,13 @@ import {
   type RegisterDeviceRequest,
   RegisterDeviceRequestSchema,
 } from "@belfry/contracts/registry/v1/device";
+import type { Account } from "@belfry/simulators";
 import type { SimulatedApp } from "@belfry/wns-simulator";
 import { create, fromJson } from "@bufbuild/protobuf";
 import { ValueSchema } from "@bufbuild/protobuf/wkt";
 
-const DEVICE_COUNT = 300;
+const WINDOWS_DEVICES = 300;
+const DEVICES_OF_OTHER_CHANNELS = 6;
 
 const PLACES = [
   { language: "en-US", timeZone: "America/New_York", country: "US" },
@@ -25,28 +27,50 @@ const STATES = [
   ...(["dropping", "throttled", "revoked", "none"] as const),
 ];
 
-/** The same varied devices on every run. */
-export function demoDevices(application: string, app: SimulatedApp): RegisterDeviceRequest[] {
-  return Array.from({ length: DEVICE_COUNT }, (_, index) => {
-    const hwid = `demo-${String(index + 1).padStart(3, "0")}`;
-    const dice = [...createHash("sha256").update(hwid).digest()];
-    const roll = (sides: number): number => (dice.pop() ?? 0) % sides;
-    const { country = "", ...place } = PLACES[roll(PLACES.length)] ?? {};
-    const state = STATES[roll(STATES.length)];
-    const tags = {
-      Country: country,
-      "Demo Level": 1 + roll(20),
-      "Demo Plan": roll(4) === 0 ? "pro" : "free",
-      "Demo Topics": ["news", "sport", "weather", "music"].filter(() => roll(2) === 0),
-      "Demo Muted": roll(10) === 0,
-    };
-    return create(RegisterDeviceRequestSchema, {
-      application,
-      hwid,
-      platform: Platform.WINDOWS,
-      address: state === "none" ? "" : app.mintChannel({ device: state }),
-      ...place,
-      tags: Object.entries(tags).map(([name, value]) => ({ name, value: fromJson(ValueSchema, value) })),
-    });
+export function windowsDevices(application: string, app: SimulatedApp): RegisterDeviceRequest[] {
+  return Array.from({ length: WINDOWS_DEVICES }, (_, index) =>
+    demoDevice(application, `demo-${String(index + 1).padStart(3, "0")}`, Platform.WINDOWS, (roll) => {
+      const state = STATES[roll(STATES.length)];
+      return state === "none" ? "" : app.mintChannel({ device: state });
+    }),
+  );
+}
+
+export function otherDevices(
+  application: string,
+  channel: string,
+  platform: Platform,
+  account: Account,
+): RegisterDeviceRequest[] {
+  return Array.from({ length: DEVICES_OF_OTHER_CHANNELS }, (_, index) =>
+    demoDevice(application, `demo-${channel}-${index + 1}`, platform, () => account.mintAddress()),
+  );
+}
+
+/** Its hwid decides what it is like, so that the devices are varied, and the same on every run. */
+function demoDevice(
+  application: string,
+  hwid: string,
+  platform: Platform,
+  addressOf: (roll: (sides: number) => number) => string,
+): RegisterDeviceRequest {
+  const dice = [...createHash("sha256").update(hwid).digest()];
+  const roll = (sides: number): number => (dice.pop() ?? 0) % sides;
+  const { country = "", ...place } = PLACES[roll(PLACES.length)] ?? {};
+  const address = addressOf(roll);
+  const tags = {
+    Country: country,
+    "Demo Level": 1 + roll(20),
+    "Demo Plan": roll(4) === 0 ? "pro" : "free",
+    "Demo Topics": ["news", "sport", "weather", "music"].filter(() => roll(2) === 0),
+    "Demo Muted": roll(10) === 0,
+  };
+  return create(RegisterDeviceRequestSchema, {
+    application,
+    hwid,
+    platform,
+    address,
+    ...place,
+    tags: Object.entries(tags).map(([name, value]) => ({ name, value: fromJson(ValueSchema, value) })),
   });
 }

@@ -2,7 +2,8 @@ import { join, resolve } from "node:path";
 import { lockDataDir, readOrCreateSecrets } from "@belfry/local-servers";
 import { connectApi } from "../api.ts";
 import { runDemo } from "../demo/demo.ts";
-import { startDemoSimulator } from "../demo/simulator.ts";
+import { startProviders } from "../demo/providers.ts";
+import { serveReceived } from "../demo/received.ts";
 import { print, table, tell } from "../output.ts";
 import { stopRequested } from "../signals.ts";
 import { announce } from "./instances.ts";
@@ -49,25 +50,24 @@ async function start(
 
   tell(`Starting Belfry with its data in ${dataDir}`);
   const { mongodb, nats } = await stack.startServers(env, ports);
-  const simulated = demo ? await startDemoSimulator(dataDir, ports.simulator, env) : undefined;
-  if (simulated) stack.onStop(() => simulated.simulator.stop());
+  const url = `http://127.0.0.1:${ports.http}`;
+  const providers = demo ? await startProviders(dataDir, ports.simulator, env) : undefined;
+  const feed = providers && (await serveReceived(providers, url));
+  stack.onStop(() => Promise.all([providers?.stop(), feed?.stop()]));
   const serviceEnv = {
     ...env,
     ...secrets,
-    ...simulated?.env,
+    ...providers?.env,
+    BELFRY_DEMO_URL: feed?.url,
     BELFRY_MONGODB_URL: mongodb,
     BELFRY_NATS_URL: nats,
   };
   await stack.startServices(process.argv[1] ?? "", await layOut(serviceEnv, ports));
 
-  const [url, grpc, token] = [
-    `http://127.0.0.1:${ports.http}`,
-    `127.0.0.1:${ports.grpc}`,
-    secrets.BELFRY_ADMIN_KEY,
-  ];
+  const [grpc, token] = [`127.0.0.1:${ports.grpc}`, secrets.BELFRY_ADMIN_KEY];
   const api = connectApi(url, token);
-  const invitation =
-    simulated && (await runDemo(api, simulated.simulator, { dataDir, url, show: json ? tell : print }));
+  const shown = providers && (await runDemo(api, providers, { dataDir, url, show: json ? tell : print }));
+  if (shown) feed?.show(shown.application);
   stack.onStop(await announce(env, { url, token }));
 
   if (json) {
@@ -75,11 +75,12 @@ async function start(
     return;
   }
   const facts = [
+    ["  Console", `${url}/#key=${encodeURIComponent(token)}`],
     ["  HTTP", url],
     ["  gRPC", grpc],
     ["  Admin key", env.BELFRY_ADMIN_KEY ? "BELFRY_ADMIN_KEY" : `in ${join(dataDir, "secrets.json")}`],
     ["  Logs", join(dataDir, "logs")],
   ];
   print(`\nBelfry is up. Ctrl-C stops it.\n${table(facts)}`);
-  if (invitation) print(`\n${invitation}`);
+  if (shown) print(`\n${shown.invitation}`);
 }

@@ -1,0 +1,143 @@
+import { createInterface } from "node:readline/promises";
+import { at, readJson } from "@belfry/contracts";
+import { type Platform, PlatformSchema } from "@belfry/contracts/common/v1/platform";
+import { type Payload, PayloadSchema } from "@belfry/contracts/messaging/v1/payload";
+import { MessageType, type Submission, SubmissionSchema } from "@belfry/contracts/messaging/v1/request";
+import { Environment } from "@belfry/contracts/registry/v1/application";
+import { IdentifierKind } from "@belfry/contracts/registry/v1/device";
+import { create } from "@bufbuild/protobuf";
+import type { Timestamp } from "@bufbuild/protobuf/wkt";
+import { type Command, Option } from "commander";
+import type { Api, FindApi } from "../api.ts";
+import { readJsonFile } from "../files.ts";
+import { anyOf, cap, repeated, time, wholeNumber } from "../options.ts";
+import { type Format, jsonOption, plain, printRecord, tell } from "../output.ts";
+import { printOutcome } from "./messages.ts";
+
+interface SendOptions extends Format {
+  app: string;
+  all?: boolean;
+  segment?: string;
+  hwid?: string[];
+  user?: string[];
+  title?: string;
+  body?: string;
+  payload?: string;
+  platform?: Platform[];
+  at?: Timestamp;
+  localTime?: boolean;
+  campaign?: string;
+  transactional?: boolean;
+  rate?: number;
+  cap?: { count: number; days: number };
+  requestId?: string;
+  yes?: boolean;
+  wait: boolean;
+}
+
+const PUSH_BLOCKS = ["windows", "ios", "mac_os", "android", "amazon", "chrome", "firefox", "safari"];
+
+export function addSendCommand(program: Command, findApi: FindApi): void {
+  program
+    .command("send [expression]")
+    .description("send a message and watch it; exits with 1 if no delivery is accepted")
+    .requiredOption("--app <code>", "the application")
+    .option("--all", "to everyone in the application")
+    .option("--segment <name>", "to a saved segment")
+    .option("--hwid <id>", "to a device; repeatable", repeated)
+    .option("--user <id>", "to a user's devices; repeatable", repeated)
+    .option("--title <text>", "for every push platform that has credentials")
+    .option("--body <text>", "the same")
+    .addOption(
+      new Option(
+        "--payload <file>",
+        "any content, as the JSON of a v2 `payload`; - reads standard input",
+      ).conflicts(["title", "body"]),
+    )
+    .option("--platform <names>", "only on these platforms", anyOf(PlatformSchema))
+    .option("--at <time>", "later: at a time, or after a span such as 2h", time(1))
+    .option("--local-time", "when each device's clock shows what a UTC clock shows at --at")
+    .option("--campaign <name>", "for reports")
+    .option("--transactional", "ahead of campaigns, as a message to devices or users is anyway")
+    .option("--rate <count>", "at most so many sends a second", wholeNumber(1, 1_000_000))
+    .option("--cap <count/days>", "skip devices that have had so many capped messages, as 3/7", cap)
+    .option("--request-id <key>", "an idempotency key, which makes it safe to run the command again")
+    .option("--yes", "do not ask before sending to an audience in production")
+    .option("--no-wait", "print the message's code and leave")
+    .addOption(jsonOption())
+    .action(async (expression: string | undefined, options: SendOptions, command: Command) => {
+      const { all, segment, hwid, user, title, body, payload } = options;
+      if ([expression, all, segment, hwid ?? user].filter((given) => given !== undefined).length !== 1) {
+        command.error(
+          "error: say who gets it, in one way: an expression, --all, --segment, or --hwid and --user",
+        );
+      }
+      if (!title && !body && payload === undefined) command.error("error: give --title, --body or --payload");
+      const submission = submissionOf(expression, await payloadOf(options), options);
+      const api = await findApi();
+      if (!options.yes) await confirm(api, submission);
+
+      const { results } = await api.messaging.submitMessages({ submissions: [submission] });
+      const { messageCode: code = "", warnings = [], unknownIdentifiers = [] } = results[0] ?? {};
+      for (const warning of warnings) tell(plain(`warning: ${warning}`));
+      if (unknownIdentifiers.length > 0)
+        tell(plain(`warning: the application does not have ${unknownIdentifiers.join(", ")}`));
+      if (!options.wait || options.at) return printRecord({ code, unknownIdentifiers, warnings }, options);
+      tell(`Message ${code} is stored, and goes on if you leave with Ctrl-C.`);
+      await printOutcome(api, code, options);
+    });
+}
+
+async function payloadOf({ title = "", body = "", payload: file }: SendOptions): Promise<Payload> {
+  if (file !== undefined) {
+    const json = await readJsonFile(file);
+    return at(file, () => readJson(PayloadSchema, json));
+  }
+  const blocks = Object.fromEntries(PUSH_BLOCKS.map((name) => [name, { title, body }]));
+  return readJson(PayloadSchema, { content: { localized_content: { default: blocks } } });
+}
+
+function submissionOf(expression: string | undefined, payload: Payload, options: SendOptions): Submission {
+  const { app: application, segment, hwid = [], user = [] } = options;
+  const identifiers = [
+    ...hwid.map((value) => ({ kind: IdentifierKind.HWID, value })),
+    ...user.map((value) => ({ kind: IdentifierKind.USER_ID, value })),
+  ];
+  const notation =
+    segment === undefined
+      ? ({ case: "expression", value: expression ?? `A(${JSON.stringify(application)})` } as const)
+      : ({ case: "segment", value: segment } as const);
+  return create(SubmissionSchema, {
+    application,
+    payload,
+    ...(identifiers.length > 0 ? { listing: { identifiers } } : { audiences: [{ notation }] }),
+    platforms: options.platform,
+    anyPlatform: options.payload === undefined,
+    schedule: {
+      start: options.at && { case: "at", value: options.at },
+      followUserTimezone: options.localTime,
+    },
+    campaign: options.campaign,
+    messageType: options.transactional ? MessageType.TRANSACTIONAL : undefined,
+    sendRate: options.rate ? { value: options.rate } : undefined,
+    frequencyCapping: options.cap,
+    requestId: options.requestId,
+  });
+}
+
+/** Asks before an audience in production is sent to. */
+async function confirm(
+  api: Api,
+  { application: code, audiences: [audience], platforms }: Submission,
+): Promise<void> {
+  const { application } = await api.applications.getApplication({ code });
+  if (audience === undefined || application?.environment !== Environment.PRODUCTION) return;
+  const { count } = await api.audiences.countAudience({
+    audience: { ...audience, application: code, platforms },
+  });
+  const what = plain(`up to ${count} installations of ${application.name} in production`);
+  if (!process.stdin.isTTY) throw new Error(`this would go to ${what}; add --yes to send it`);
+  const terminal = createInterface({ input: process.stdin, output: process.stderr });
+  const answer = await terminal.question(`Send to ${what}? [y/N] `).finally(() => terminal.close());
+  if (!/^y(es)?$/i.test(answer.trim())) throw new Error("nothing was sent");
+}

@@ -1,0 +1,100 @@
+// Tells the console what the simulated devices have received. The gateway passes `/demo/received` on to this.
+import { once } from "node:events";
+import { createServer } from "node:http";
+import type { AddressInfo } from "node:net";
+import { IdentifierKind } from "@belfry/contracts/registry/v1/device";
+import { readXml, type XmlElement } from "@belfry/wns";
+import type { Received } from "@belfry/wns-simulator";
+import { Code, ConnectError } from "@connectrpc/connect";
+import { connectApi } from "../api.ts";
+import type { Providers } from "./providers.ts";
+
+export interface Feed {
+  url: string;
+  /** Until this is called, there is no demo to tell of. */
+  show(application: string): void;
+  stop(): Promise<unknown>;
+}
+
+const SHOWN = 200;
+
+const STATUSES: Partial<Record<Code, number>> = { [Code.Unauthenticated]: 401, [Code.PermissionDenied]: 403 };
+
+export async function serveReceived(providers: Providers, gatewayUrl: string): Promise<Feed> {
+  const hwids = new Map<string, string>();
+  let application = "";
+
+  /** Asks Belfry with the caller's own key, which must be one that may read the demo application. */
+  async function answer(authorization = ""): Promise<object> {
+    const api = connectApi(gatewayUrl, authorization.replace(/^\w+ +/, ""));
+    await api.applications.getApplication({ code: application });
+    const received = [];
+    for (const { address: value, time, ...content } of latest(providers)) {
+      if (!hwids.has(value)) {
+        const found = await api.devices.findInstallations({
+          application,
+          identifier: { kind: IdentifierKind.ADDRESS, value },
+        });
+        hwids.set(value, found.installations[0]?.hwid ?? "");
+      }
+      received.push({ ...content, hwid: hwids.get(value), time: new Date(time) });
+    }
+    return { application, received };
+  }
+
+  const server = createServer(async ({ headers }, response) => {
+    const [status, body] = await answer(headers.authorization).then(
+      (json) => [200, json] as const,
+      (error) => {
+        const { code, rawMessage: message } = ConnectError.from(error);
+        return [STATUSES[code] ?? 503, { code, message }] as const;
+      },
+    );
+    response
+      .writeHead(status, { "Content-Type": "application/json", Connection: "close" })
+      .end(JSON.stringify(body));
+  });
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  return {
+    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
+    show(code) {
+      application = code;
+    },
+    stop: () => once(server.close(), "close"),
+  };
+}
+
+interface Shown {
+  channel: string;
+  address: string;
+  time: number;
+  title: string;
+  body: string;
+  xml?: string;
+}
+
+function latest({ wns, others }: Providers): Shown[] {
+  const isShown = ({ method, replyHeaders }: Received): boolean =>
+    method === "POST" &&
+    Object.entries(replyHeaders).some(
+      ([name, value]) => /^x-wns-status$/i.test(name) && value === "received",
+    );
+  return [
+    ...wns.received.filter(isShown).slice(-SHOWN).map(fromWns),
+    ...others.flatMap(({ channel, simulator }) =>
+      simulator.received.map(({ address, time, title, body }) => ({ channel, address, time, title, body })),
+    ),
+  ]
+    .sort((a, b) => b.time - a.time)
+    .slice(0, SHOWN);
+}
+
+function fromWns({ channel: address, timeMs: time, headers, body: bytes }: Received): Shown {
+  const shown = { channel: "wns", address, time };
+  if (headers["x-wns-type"] === "wns/raw") return { ...shown, title: "", body: String(bytes) };
+  const xml = String(bytes);
+  const textsOf = ({ name, text, children }: XmlElement): string[] =>
+    name === "text" ? [text] : children.flatMap(textsOf);
+  const [title = "", ...lines] = textsOf(readXml(xml));
+  return { ...shown, title, body: lines.join("\n"), xml };
+}

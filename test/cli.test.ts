@@ -1,0 +1,87 @@
+import { Environment } from "@belfry/contracts/registry/v1/application";
+import { expect, test } from "vitest";
+import { createApp, deliveries } from "./support/app.ts";
+import { cleanEnv, jsonLines, launch } from "./support/command.ts";
+import { usePlatform } from "./support/platform.ts";
+
+const platform = usePlatform({ env: { BELFRY_LOG_LEVEL: "silent" } });
+
+async function run(line, ...more) {
+  return platform.belfry([...line.split(" "), ...more]);
+}
+
+test("send watches its message, and the other commands tell what became of it", async () => {
+  const app = await createApp(platform);
+  await app.register({ hwid: "pc", userId: "u1" });
+  await app.register({ hwid: "muted", push_token: "" });
+  expect(await run(`devices tag pc Level=7 Zip=01234 --app ${app.code}`)).toMatchObject({ code: 0 });
+
+  const sent = await run(
+    `send --app ${app.code} --all --campaign spring --json --title`,
+    "Level {Level||0} in {Zip||}",
+  );
+  expect(sent.code, sent.stderr).toBe(0);
+  const message = JSON.parse(sent.stdout);
+  expect(message).toMatchObject({
+    state: "done",
+    targeted: 2,
+    accepted: 1,
+    campaign: "spring",
+    warnings: [],
+  });
+  expect(app.bodies()[0]).toContain("<text>Level 7 in 01234</text>");
+
+  const [report, explained, history, found, status] = await Promise.all([
+    run(`report --message ${message.code} --by campaign --presence`),
+    run(`deliveries explain muted --message ${message.code}`),
+    run(`devices history pc --app ${app.code} --json`),
+    run(`devices find u1 --app ${app.code}`),
+    run(`status --app ${app.code}`),
+  ]);
+  expect(report.stdout).toMatch(/^spring +2 +1 +0 +0 +1 .*^1 +skipped +no_address$.*^\d+:00 +100%/ms);
+  expect(explained.stdout).toContain("had no address");
+  expect(JSON.parse(history.stdout)).toMatchObject([{ messageCode: message.code, outcome: "accepted" }]);
+  expect(found.stdout).toMatch(/^pc +windows +u1$/m);
+  expect(status.stdout).toContain("No channel is paused");
+});
+
+test("send asks before it goes to an audience in production, and fails if nobody is reached", async () => {
+  const { application } = await platform.api.applications.createApplication({
+    name: "Shop",
+    environment: Environment.PRODUCTION,
+  });
+  const send = `send --app ${application.code} --body Hi`;
+  const [unasked, nobody, later, vague, badTime] = await Promise.all([
+    run(`${send} --all`),
+    run(`${send} --hwid gone`),
+    run(`${send} --all --yes --at 2h --json`),
+    run(send),
+    run(`${send} --all --at 2030-02-30`),
+  ]);
+  expect(unasked).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("0 installations of Shop in production"),
+  });
+  expect(nobody).toMatchObject({ code: 1, stderr: expect.stringContaining("does not have gone") });
+  expect([later.code, vague.code, badTime.code]).toEqual([0, 2, 2]);
+  const { messages } = await platform.api.messaging.listMessages({ application: application.code });
+  expect(messages).toHaveLength(2);
+  expect(messages.map(({ code }) => code)).toContain(JSON.parse(later.stdout).code);
+});
+
+test("tail goes on through a restart of the gateway, and misses nothing", async () => {
+  const app = await createApp(platform);
+  await app.registerMany(2);
+  const first = await app.deliver();
+  const env = { ...cleanEnv(), BELFRY_URL: platform.url, BELFRY_TOKEN: platform.token };
+  const tail = launch(`deliveries tail --app ${app.code} --since 1h --count 4 --json`.split(" "), env);
+  await expect.poll(() => jsonLines(tail.stdout)).toHaveLength(2);
+  await platform.stopService("gateway");
+  await platform.startService("gateway");
+  const [{ messageCode }] = await app.deliver();
+  expect(await tail.exited, tail.stderr).toBe(0);
+  expect(jsonLines(tail.stdout).map(({ cursor, ...event }) => event)).toEqual([
+    ...first,
+    ...(await deliveries(platform, messageCode)),
+  ]);
+});
