@@ -10,7 +10,11 @@ import { usePlatform } from "./support/platform.ts";
 import { connectNats } from "./support/servers.ts";
 
 describe("a first notification, with every service in a process of its own", () => {
-  const platform = usePlatform({ processes: true, env: { BELFRY_BATCH_SIZE: "2" } });
+  const platform = usePlatform({
+    processes: true,
+    dispatchers: ["push", "messaging"],
+    env: { BELFRY_BATCH_SIZE: "2" },
+  });
   const channels = new Map();
   let wns, nats, code, sender;
 
