@@ -1,15 +1,26 @@
 import { once } from "node:events";
 import { constants, createSecureServer } from "node:http2";
+import { buffer } from "node:stream/consumers";
+import { createServer } from "node:tls";
+import { promisify } from "node:util";
 import { Http2Pool } from "@belfry/https-client";
+import fc from "fast-check";
 import { expect, inject, onTestFinished, test } from "vitest";
 
 /** A pool, and a server that hands `onStream` each stream with the number of its connection. */
-async function poolWith(onStream, { timeoutMs = 20_000, maxConcurrentStreams = 100, ...tls } = {}) {
+async function poolWith(
+  onStream,
+  { timeoutMs = 20_000, maxConcurrentStreams = 100, settings = {}, ...tls } = {},
+) {
   const sessions = [];
-  const server = createSecureServer({ ...inject("certificate"), ...tls, settings: { maxConcurrentStreams } })
+  const server = createSecureServer({
+    ...inject("certificate"),
+    ...tls,
+    settings: { maxConcurrentStreams, ...settings },
+  })
     .on("session", (session) => sessions.push(session))
-    .on("stream", (stream) =>
-      onStream(stream.on("error", () => {}).resume(), sessions.indexOf(stream.session)),
+    .on("stream", (stream, headers) =>
+      onStream(stream.on("error", () => {}).resume(), sessions.indexOf(stream.session), headers),
     );
   await once(server.listen(0, "127.0.0.1"), "listening");
   onTestFinished(() => {
@@ -18,7 +29,7 @@ async function poolWith(onStream, { timeoutMs = 20_000, maxConcurrentStreams = 1
   });
   const pool = new Http2Pool(`https://127.0.0.1:${server.address().port}`, timeoutMs);
   const post = () => pool.post("/", {}, Buffer.from("{}"));
-  return { server, post, postMany: (length) => Promise.all(Array.from({ length }, post)) };
+  return { server, pool, sessions, post, postMany: (length) => Promise.all(Array.from({ length }, post)) };
 }
 
 const accept = (stream) => stream.respond({ ":status": 200 }, { endStream: true });
@@ -68,4 +79,97 @@ test("a server that is down is a fault for all who wait", async () => {
 test("a refusal by TLS is named, and not waited out", async () => {
   const { post } = await poolWith(accept, { requestCert: true, minVersion: "TLSv1.3" });
   expect(await post()).toEqual({ fault: "ERR_SSL_TLSV13_ALERT_CERTIFICATE_REQUIRED" });
+});
+
+test.each([
+  [{}, {}],
+  [{ initialWindowSize: 700, headerTableSize: 0 }, { paddingStrategy: constants.PADDING_STRATEGY_MAX }],
+  [{}, { maxDeflateDynamicTableSize: 100, paddingStrategy: constants.PADDING_STRATEGY_ALIGNED }],
+])("headers and bodies of any size go there and back, with %j and %j", async (settings, options) => {
+  const { pool, sessions } = await poolWith(
+    async (stream, _, { "x-echo": echo }) => {
+      const body = await buffer(stream);
+      const latin1 = `a${String.fromCharCode(...body.subarray(0, 300).filter((byte) => byte > 31 && byte !== 127))}${"e".repeat(2000)}`;
+      stream.additionalHeaders({ ":status": 103 });
+      stream.respond(
+        {
+          ":status": 201,
+          "x-echo": echo,
+          "x-bytes": latin1,
+          "x-long": "~".repeat(body.length % 2 ? 20_000 : 1),
+        },
+        { waitForTrailers: true },
+      );
+      stream.on("wantTrailers", () => stream.sendTrailers({ "x-echo": "late" })).end(body);
+    },
+    { settings, ...options },
+  );
+  const requests = fc.sample(
+    fc.tuple(
+      fc.string({ maxLength: 400, size: "max" }),
+      fc.uint8Array({ minLength: 300, maxLength: 400 }),
+      fc.constantFrom(0, 1, 300, 20_001, 90_000),
+    ),
+    { seed: 1, numRuns: 60 },
+  );
+  await Promise.all(
+    requests.map(async ([text, bytes, length]) => {
+      const [echo, body] = [`<${text}>`, Buffer.alloc(length, bytes)];
+      const reply = await pool.post("/", { "X-Echo": echo }, body);
+      expect([reply.status, reply.headers.get("x-echo"), reply.body.equals(body)]).toEqual([201, echo, true]);
+      expect(Buffer.from(reply.headers.get("x-bytes").slice(1, -2000), "latin1")).toEqual(
+        body.subarray(0, 300).filter((byte) => byte > 31 && byte !== 127),
+      );
+    }),
+  );
+  expect(await promisify((done) => sessions[0].ping(done))()).toBeGreaterThanOrEqual(0);
+});
+
+test("an answer that comes before the body is sent, or never ends, frees its stream", async () => {
+  const { pool, sessions } = await poolWith(
+    (stream, _, { ":path": path }) => {
+      stream.pause().respond({ ":status": 413 }, { endStream: path === "/early" });
+      if (path === "/endless") stream.write(Buffer.alloc(200_000));
+    },
+    { maxConcurrentStreams: 1, settings: { initialWindowSize: 10 } },
+  );
+  for (const path of ["/early", "/endless", "/early"])
+    expect(await pool.post(path, {}, Buffer.alloc(100))).toMatchObject({ status: 413 });
+  expect(sessions).toHaveLength(1);
+});
+
+test("text that cannot stand in a request is refused", async () => {
+  const { pool } = await poolWith(accept);
+  for (const [path, headers] of [
+    ["/ a", {}],
+    ["/", { a: "1\r\nb: 2" }],
+    ["/", { ":path": "/" }],
+    ["/", { a: "1".repeat(20_000) }],
+  ]) {
+    expect(() => pool.post(path, headers, Buffer.alloc(0))).toThrow("sent");
+  }
+});
+
+test("whatever a server sends in place of frames ends as a value", async () => {
+  const frame = (type, flags, bytes) => Buffer.from([0, 0, bytes.length, type, flags, 0, 0, 0, 1, ...bytes]);
+  const frames = fc.array(fc.tuple(fc.nat(9), fc.constantFrom(0, 1, 4, 5, 12, 37), fc.uint8Array()), {
+    maxLength: 4,
+  });
+  const cases = fc
+    .sample(frames, { seed: 1, numRuns: 40 })
+    .map((list) => list.map((parts) => frame(...parts)));
+  const server = createServer(inject("certificate"), (socket) => {
+    socket.on("error", () => {}).write(frame(4, 0, []));
+    socket.on("data", (bytes) => bytes.includes(":path") && socket.end(Buffer.concat(cases.pop() ?? [])));
+  });
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  onTestFinished(() => void server.close());
+  while (cases.length > 0) {
+    const answer = await new Http2Pool(`https://127.0.0.1:${server.address().port}`, 20_000).post(
+      "/",
+      {},
+      Buffer.from("{}"),
+    );
+    expect(answer.fault ?? "answered").not.toBe("timeout");
+  }
 });

@@ -1,4 +1,5 @@
 import { Connection, type NoReply, Pool } from "./connection.ts";
+import { checkHeader, checkPath } from "./headers.ts";
 import type { HttpReply } from "./reply-reader.ts";
 
 export type { NoReply };
@@ -15,10 +16,6 @@ export interface HttpRequest {
   headers: Record<string, string>;
   body: Buffer | undefined;
 }
-
-const NOT_IN_PATH = /[^\x21-\x7e]/;
-const NOT_IN_NAME = /[^\w-]/;
-const NOT_IN_VALUE = /[^\t\x20-\x7e]/;
 
 /**
  * HTTP/1.1 over TLS, with a keep-alive pool for each origin. It never chunks, and follows no redirect, since requests
@@ -48,14 +45,8 @@ export class HttpClient {
 
 /** One buffer, so that a request is one TLS record and one system call. */
 function bytesOf(host: string, path: string, { method, headers, body }: HttpRequest): Buffer {
-  if (NOT_IN_PATH.test(path)) throw new Error("the path cannot be sent");
-  let head = `${method} ${path} HTTP/1.1\r\nHost: ${host}\r\n`;
-  for (const name in headers) {
-    const value = headers[name] ?? "";
-    if (NOT_IN_NAME.test(name) || NOT_IN_VALUE.test(value))
-      throw new Error(`the header ${name} cannot be sent`);
-    head += `${name}: ${value}\r\n`;
-  }
+  let head = `${method} ${checkPath(path)} HTTP/1.1\r\nHost: ${host}\r\n`;
+  for (const name in headers) head += `${name}: ${checkHeader(name, headers[name] ?? "")}\r\n`;
   const length = body?.length ?? 0;
   if (headers["Content-Length"] === undefined && (body || method === "POST"))
     head += `Content-Length: ${length}\r\n`;

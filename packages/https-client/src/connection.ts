@@ -13,6 +13,11 @@ export interface NoReply {
   fault: string;
 }
 
+export function tlsTarget(url: URL): ConnectionOptions {
+  const host = url.hostname.replace(/^\[|\]$/g, "");
+  return { host, port: Number(url.port || 443), servername: isIP(host) ? undefined : host };
+}
+
 /** One origin, and its connections that have nothing to do, the freshest last. */
 export class Pool {
   readonly idle: Connection[] = [];
@@ -48,12 +53,9 @@ export class Connection {
 
   constructor(private readonly pool: Pool) {
     const { url, secureContext, session, timeoutMs } = pool;
-    const host = url.hostname.replace(/^\[|\]$/g, "");
     const callback = (length: number): boolean => this.#read(READ_BUFFER.toString("latin1", 0, length));
     const options = {
-      host,
-      port: Number(url.port || 443),
-      servername: isIP(host) ? undefined : host,
+      ...tlsTarget(url),
       ALPNProtocols: ["http/1.1"],
       secureContext,
       session,

@@ -1,4 +1,4 @@
 export * from "./client.ts";
-export * from "./headers.ts";
-export * from "./http2.ts";
+export { headerOf, retryAfterMs } from "./headers.ts";
+export * from "./http2/pool.ts";
 export type { HttpReply } from "./reply-reader.ts";
