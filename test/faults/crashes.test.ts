@@ -1,5 +1,4 @@
 // One process for each service, at default settings, on servers that the tests may kill.
-import { SERVICE_NAMES } from "@belfry/cli";
 import { afterAll, beforeAll, beforeEach, expect, inject, test } from "vitest";
 import { createApp } from "../support/app.ts";
 import { startPlatform } from "../support/platform.ts";
@@ -9,6 +8,7 @@ import { importFleet, interrupt, MAX_REPEATS } from "./campaign.ts";
 import { allReady, restart, rolling } from "./processes.ts";
 
 const ALL = inject("allFaults");
+const SERVICES = ["registry", "segmentation", "scheduler", "analytics", "wns-dispatcher", "gateway"];
 let mongod, nats, platform, fleet;
 
 beforeAll(async () => {
@@ -22,12 +22,12 @@ afterAll(async () => {
   await Promise.all([mongod?.stop(), nats?.stop()]);
 });
 
-const stopAll = (signal) => Promise.all(SERVICE_NAMES.map((name) => platform.stopService(name, signal)));
-const startAll = () => Promise.all(SERVICE_NAMES.map((name) => platform.startService(name)));
+const stopAll = (signal) => Promise.all(SERVICES.map((name) => platform.stopService(name, signal)));
+const startAll = () => Promise.all(SERVICES.map((name) => platform.startService(name)));
 
 test("SIGTERM to every service at once", async (context) => {
   const campaign = await interrupt(context, fleet, async () => {
-    expect(await stopAll("SIGTERM")).toEqual(SERVICE_NAMES.map(() => 0));
+    expect(await stopAll("SIGTERM")).toEqual(SERVICES.map(() => 0));
     await startAll();
   });
   expect(campaign).toMatchObject({ repeats: 0, restored: 0 });
@@ -51,7 +51,7 @@ if (ALL) {
     expect(await interrupt(context, fleet, ...rolling(platform))).toMatchObject({ repeats: 0, restored: 0 });
   });
 
-  for (const name of SERVICE_NAMES) {
+  for (const name of SERVICES) {
     test(`kill -9 of ${name}`, async (context) => {
       const { repeats, restored } = await interrupt(context, fleet, () => restart(platform, name, "SIGKILL"));
       expect(repeats).toBeLessThanOrEqual(name === "wns-dispatcher" ? MAX_REPEATS : 0);
