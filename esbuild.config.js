@@ -1,8 +1,11 @@
 // Bundles the command, every service and their libraries into dist/, which runs without node_modules.
-import { rm } from "node:fs/promises";
+import { readdir, rm } from "node:fs/promises";
 import { build } from "esbuild";
 
-await rm("dist", { recursive: true, force: true });
+// dist/console is Vite's.
+for (const name of await readdir("dist").catch(() => [])) {
+  if (name !== "console") await rm(`dist/${name}`, { recursive: true, force: true });
+}
 await build({
   entryPoints: { belfry: "packages/cli/src/main.ts" },
   outdir: "dist",

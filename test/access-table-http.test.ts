@@ -147,6 +147,7 @@ const SIGNED_ROUTES = ["/callbacks/:channel/:application"];
 const QUERY_ROUTES = {
   "/deliveries/stream": ["GET", READERS],
   "/deliveries/export": ["GET", READERS],
+  "/devices/import": ["POST", [ADMIN]],
 };
 
 /** An answer as `401 cause`, or `ok`. v1 has one status for every refusal, so the cause must be read too. */
@@ -162,8 +163,8 @@ async function answer(path, request, token?) {
 }
 
 test("every route has a row", () => {
-  // The RPCs have a table of their own, and `*` answers preflights.
-  const handWritten = registered.filter((url) => !/^\/belfry\.|^\/(healthz|readyz)$|\*$/.test(url));
+  // The RPCs have a table of their own, and `*` answers preflights. `/` and `*` also serve the console's files.
+  const handWritten = registered.filter((url) => !/^\/belfry\.|^\/(healthz|readyz)?$|\*$/.test(url));
   const rows = [
     ...Object.keys({ ...ROUTES, ...SHARED_ROUTES, ...QUERY_ROUTES }),
     ...CONSTANT_ROUTES,

@@ -23,7 +23,7 @@ export class Scanner {
   readonly #ahead: Token[] = [];
 
   constructor(private readonly source: string) {
-    if (Buffer.byteLength(source) > MAX_TEXT_BYTES) {
+    if (new TextEncoder().encode(source).length > MAX_TEXT_BYTES) {
       throw invalid(`the expression is longer than ${MAX_TEXT_BYTES / 1024} KB`);
     }
   }

@@ -1,7 +1,7 @@
-export { type Definition, formatDefinition, parseDefinition } from "./columns.ts";
-export type { ImportOptions } from "./options.ts";
-export { type NewTag, type Plan, planImport } from "./plan.ts";
-export type { Problem } from "./row.ts";
-export { type Send, storeRows } from "./store.ts";
+export { formatDefinition, parseDefinition } from "./columns.ts";
+export { checkTarget, type ImportTarget, runImport } from "./import.ts";
+export { type ImportOptions, parseTypes } from "./options.ts";
+export { planImport } from "./plan.ts";
+export * from "./report.ts";
 export type { Source } from "./text.ts";
 export { createWriter, type FileFormat } from "./write.ts";

@@ -1,4 +1,5 @@
-import type { Definition } from "./columns.ts";
+import { at, invalid, quote } from "@belfry/contracts";
+import { type Definition, parseDefinition } from "./columns.ts";
 
 /** What a file cannot always say of itself. Messages name each as the command line spells it. */
 export interface ImportOptions {
@@ -12,4 +13,14 @@ export interface ImportOptions {
   listSeparator?: string;
   /** For new tags, by name. */
   types?: [name: string, definition: Definition][];
+}
+
+/** Reads texts such as `age=integer` and `plan=string:user`. */
+export function parseTypes(texts: string[]): ImportOptions["types"] {
+  return texts.map((text) => {
+    const [, name, definition = ""] = /^(.+)=(.*)$/s.exec(text) ?? [];
+    if (name === undefined)
+      throw invalid(`--type takes a tag and a type, as in age=integer, not ${quote(text)}`);
+    return [name, at("--type", () => parseDefinition(definition))];
+  });
 }

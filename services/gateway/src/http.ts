@@ -4,8 +4,10 @@ import { fastify } from "fastify";
 import type { Backends } from "./backends.ts";
 import { callbackRoutes } from "./callbacks.ts";
 import { connectRoutes } from "./connect.ts";
+import { consoleRoutes } from "./console/routes.ts";
 import { deliveryRoutes } from "./deliveries.ts";
 import { demoRoutes } from "./demo.ts";
+import { importRoutes } from "./device-import.ts";
 import { devtodevRoutes } from "./devtodev/routes.ts";
 import { v1Routes } from "./pushwoosh/v1.ts";
 import { v2Routes } from "./pushwoosh/v2.ts";
@@ -53,6 +55,8 @@ export async function serveHttp(
   await app.register(devtodevRoutes(host, backends), { prefix: "/api/v1" });
   await app.register(deliveryRoutes(host, backends), { prefix: "/deliveries" });
   if (demoUrl) await app.register(demoRoutes(demoUrl), { prefix: "/demo" });
+  await app.register(importRoutes(host, backends), { prefix: "/devices" });
+  await app.register(consoleRoutes);
   await app.register(callbackRoutes(host, backends), { prefix: "/callbacks" });
 
   await app.listen({ host: host.bindAddress, port }).catch((error) => {

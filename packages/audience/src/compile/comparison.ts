@@ -4,26 +4,14 @@ import { type Tag, TagType, TagTypeSchema } from "@belfry/contracts/registry/v1/
 import { BUILT_IN, type Comparable, comparableOf, parseDecimal, readTagValue } from "@belfry/devices";
 import { parseOffset } from "@belfry/time";
 import { MAX_LIST_VALUES } from "../limits.ts";
+import { OPERATORS } from "../operators.ts";
 import { compareDates } from "./dates.ts";
 import type { Query } from "./query.ts";
 import { wildcardPattern } from "./wildcard.ts";
 
 const { EQ, NOTEQ, LT, LTE, GT, GTE, IN, NOTIN, BETWEEN, ANY, NOTSET, MATCH, LIKE } = Operator;
 
-const EQUALITY = [EQ, NOTEQ, IN, NOTIN, ANY, NOTSET];
-const ORDER = [...EQUALITY, LT, LTE, GT, GTE, BETWEEN];
 const BOUNDS = { [LT]: "$lt", [LTE]: "$lte", [GT]: "$gt", [GTE]: "$gte" };
-
-const OPERATORS: Record<TagType, Operator[]> = {
-  [TagType.UNSPECIFIED]: [],
-  [TagType.INTEGER]: ORDER,
-  [TagType.PRICE]: ORDER,
-  [TagType.VERSION]: [...ORDER, LIKE],
-  [TagType.DATE]: [...ORDER, MATCH],
-  [TagType.STRING]: [...EQUALITY, LIKE],
-  [TagType.LIST]: [EQ, IN, NOTIN, ANY, NOTSET, LIKE],
-  [TagType.BOOLEAN]: [EQ, NOTEQ, ANY, NOTSET],
-};
 
 /** The query for a comparison of a tag's value, relative to the bag that holds the tag. */
 export function compareTag(tag: Tag, comparison: Comparison, now: number): Query {

@@ -27,13 +27,14 @@ const CONDITIONS = new Map<string, (scanner: Scanner) => Node>([
   ["Near", near],
 ]);
 
+export const CONDITION_NAMES: readonly string[] = [...CONDITIONS.keys()];
+
 export function parseCondition(scanner: Scanner): Expression {
   const start = scanner.current;
-  const names = [...CONDITIONS.keys()];
-  const read = CONDITIONS.get(names.find((name) => scanner.sees(name.toLowerCase())) ?? "");
+  const read = CONDITIONS.get(CONDITION_NAMES.find((name) => scanner.sees(name.toLowerCase())) ?? "");
   if (read === undefined) {
-    const hint = start.kind === "word" ? didYouMean(start.text, names) : "";
-    throw scanner.unexpected(`a condition (${names.join(", ")}) or "("`, hint);
+    const hint = start.kind === "word" ? didYouMean(start.text, CONDITION_NAMES) : "";
+    throw scanner.unexpected(`a condition (${CONDITION_NAMES.join(", ")}) or "("`, hint);
   }
   scanner.next();
   scanner.expect("(");

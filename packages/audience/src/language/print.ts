@@ -63,23 +63,24 @@ function call(name: string, ...parts: (string | undefined)[]): string {
   return `${name}(${parts.filter((part) => part !== undefined).join(", ")})`;
 }
 
-function text(content: string): string {
+/** A text as the language writes it. */
+export function printText(content: string): string {
   return `"${content.replace(NEEDS_ESCAPE, "\\$&")}"`;
 }
 
 function value(content: string): string {
-  return /^(-?\d+(\.\d+)?|true|false)$/.test(content) ? content : text(content);
+  return /^(-?\d+(\.\d+)?|true|false)$/.test(content) ? content : printText(content);
 }
 
 function qualified(application: string, name: string): string[] {
-  return application ? [text(application), text(name)] : [text(name)];
+  return application ? [printText(application), printText(name)] : [printText(name)];
 }
 
 function installations({ code, platforms, hasAddress }: ApplicationCondition): (string | undefined)[] {
-  const names = platforms.map((platform) => text(enumName(PlatformSchema, platform)));
+  const names = platforms.map((platform) => printText(enumName(PlatformSchema, platform)));
   const qualifier = hasAddress ? "[with_tokens]" : "[without_tokens]";
   return [
-    text(code),
+    printText(code),
     names.length > 0 ? `[${names.join(", ")}]` : undefined,
     hasAddress === undefined ? undefined : qualifier,
   ];

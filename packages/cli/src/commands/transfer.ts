@@ -3,9 +3,8 @@ import { mkdtemp, rm, stat } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
-import { at, enumName, invalid, listAll, messageOf, quote } from "@belfry/contracts";
-import { TagScopeSchema, TagTypeSchema } from "@belfry/contracts/registry/v1/tag";
-import type { FileFormat, ImportOptions, NewTag, Problem, Send, Source } from "@belfry/device-files";
+import { messageOf, quote } from "@belfry/contracts";
+import type { CreatedTag, FileFormat, ImportOptions, ImportTarget, Source } from "@belfry/device-files";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Api, FindApi } from "../api.ts";
 import { type Format, jsonOption, plain, print, tell } from "../output.ts";
@@ -17,7 +16,6 @@ interface ImportFlags extends Omit<ImportOptions, "types">, Format {
 
 /** A chunk whose rows all name one device is written row by row. */
 const CHUNK_TIMEOUT_MS = 300_000;
-const MAX_PROBLEMS_IN_SUMMARY = 1000;
 
 /** Loaded on demand, since every service is started through this program and the decoders are large. */
 const loadFiles = (): Promise<typeof import("@belfry/device-files")> => import("@belfry/device-files");
@@ -54,55 +52,31 @@ export function addTransferCommands(devices: Command, api: FindApi): void {
 }
 
 async function importFile(api: Api, source: Source, flags: ImportFlags): Promise<void> {
-  const { parseDefinition, planImport, storeRows } = await loadFiles();
-  const types: ImportOptions["types"] = flags.type?.map((text) => {
-    const [, name, definition = ""] = /^(.+)=(.*)$/s.exec(text) ?? [];
-    if (name === undefined)
-      throw invalid(`--type takes a tag and a type, as in age=integer, not ${quote(text)}`);
-    return [name, at("--type", () => parseDefinition(definition))];
-  });
-  const send: Send = (rows) =>
-    api.transfer.importDevices({ application: flags.app, ...rows }, { timeoutMs: CHUNK_TIMEOUT_MS });
-  // Checks the key and the application, before the file is read and tags are created.
-  await send({ fields: [], tags: [], rowsJson: "[]" });
-
-  const progress = createProgress();
-  const existing = await listAll(api.tags.listTags, (page) => page.tags);
-  const plan = await planImport(source, existing, { ...flags, types }, (rows) =>
-    progress(`Checked ${rows} rows`),
+  const { checkTarget, parseTypes, runImport } = await loadFiles();
+  const types = parseTypes(flags.type ?? []);
+  const target: ImportTarget = {
+    application: flags.app,
+    tags: api.tags,
+    importDevices: (rows) => api.transfer.importDevices(rows, { timeoutMs: CHUNK_TIMEOUT_MS }),
+  };
+  await checkTarget(target);
+  const report = await runImport(
+    source,
+    target,
+    { ...flags, types },
+    {
+      onProgress: createProgress(),
+      onNewTag: (tag) => tell(plain(describeNewTag(tag))),
+      onProblem: ({ line, column, reason }) =>
+        tell(plain(`line ${line}: ${column ? `${quote(column)} left out` : "row refused"}: ${reason}`)),
+      onStop: tell,
+    },
   );
-  for (const tag of plan.newTags) {
-    await api.tags.createTag({ name: tag.name, type: tag.type, scope: tag.scope });
-    tell(plain(describeNewTag(tag)));
-  }
 
-  const counts = { rows: plan.rows, stored: 0, refusedRows: 0, refusedValues: 0 };
-  const listed: Problem[] = [];
-  try {
-    for await (const { stored, problems } of storeRows(source, plan, send)) {
-      counts.stored += stored;
-      for (const problem of problems) {
-        const { line, column, reason } = problem;
-        counts[column ? "refusedValues" : "refusedRows"]++;
-        tell(plain(`line ${line}: ${column ? `${quote(column)} left out` : "row refused"}: ${reason}`));
-        if (listed.length < MAX_PROBLEMS_IN_SUMMARY) listed.push(problem);
-      }
-      progress(`Stored ${counts.stored} of ${plan.rows} rows`);
-    }
-  } catch (error) {
-    tell(`Stopped after ${counts.stored} of ${plan.rows} rows. It is safe to run the import again.`);
-    throw error;
-  }
-
-  const { rows, stored, refusedRows, refusedValues } = counts;
-  const newTags = plan.newTags.map(({ name, type, scope }) => ({
-    name,
-    type: enumName(TagTypeSchema, type),
-    scope: enumName(TagScopeSchema, scope),
-  }));
+  const { rows, stored, refusedRows, refusedValues } = report;
   print(
     flags.json
-      ? JSON.stringify({ ...counts, newTags, problems: listed })
+      ? JSON.stringify(report)
       : `Stored ${stored} of ${rows} rows. Rows refused: ${refusedRows}. Values left out: ${refusedValues}.`,
   );
   if (refusedRows + refusedValues > 0) process.exitCode = 1;
@@ -123,12 +97,11 @@ async function* exportFile(api: Api, application: string, format: FileFormat): A
   tell(`Exported ${count} rows.`);
 }
 
-function describeNewTag({ name, type, nearly }: NewTag): string {
-  const created = `New tag ${quote(name)}: ${enumName(TagTypeSchema, type)}`;
+function describeNewTag({ name, type, nearly }: CreatedTag): string {
+  const created = `New tag ${quote(name)}: ${type}`;
   if (nearly === undefined) return created;
-  const other = enumName(TagTypeSchema, nearly.type);
-  const cause = `not ${other}, because of ${quote(nearly.text)} on line ${nearly.line}`;
-  return `${created}, ${cause}. To change that, delete the tag and give --type ${quote(`${name}=${other}`)}`;
+  const cause = `not ${nearly.type}, because of ${quote(nearly.text)} on line ${nearly.line}`;
+  return `${created}, ${cause}. To change that, delete the tag and give --type ${quote(`${name}=${nearly.type}`)}`;
 }
 
 /** An import reads its file twice, so what comes through a pipe is kept in a private folder meanwhile. */

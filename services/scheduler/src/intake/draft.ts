@@ -20,6 +20,7 @@ import type { MessageDocument } from "../messages.ts";
 import { sendIntervalOf } from "../pace.ts";
 import { readSchedule } from "../schedule.ts";
 import { ContentDraft, wholePayloadOf } from "./content.ts";
+import { headlineOf } from "./headline.ts";
 
 export const MAX_NAME_LENGTH = 256;
 const MAX_AUDIENCES = 10;
@@ -84,6 +85,7 @@ export async function draftMessage(
     schedule,
     sendRate,
     frequencyCapping: cap,
+    headline: headlineOf(submission.payload),
     metaData,
     warnings: [...new Set([...warnings, ...content.warnings])]
       .slice(0, MAX_WARNINGS)

@@ -1,0 +1,52 @@
+// The lists that are short enough to be read whole.
+import { listAll } from "@belfry/contracts";
+import { type Application, ApplicationService } from "@belfry/contracts/registry/v1/application";
+import { type Key, KeyService } from "@belfry/contracts/registry/v1/key";
+import { type Tag, TagService } from "@belfry/contracts/registry/v1/tag";
+import { type Segment, SegmentService } from "@belfry/contracts/segmentation/v1/segment";
+import type { DescService } from "@bufbuild/protobuf";
+import { type Client, createClient } from "@connectrpc/connect";
+import { useTransport } from "@connectrpc/connect-query";
+import { type UseQueryResult, useQuery } from "@tanstack/react-query";
+import { useMemo } from "react";
+
+export function useClient<Service extends DescService>(service: Service): Client<Service> {
+  const transport = useTransport();
+  return useMemo(() => createClient(service, transport), [service, transport]);
+}
+
+function byName<Item extends { name: string }>(items: Item[]): Item[] {
+  return items.sort((a, b) => a.name.localeCompare(b.name));
+}
+
+/** Kept fresh, since each tells of its paused channels. */
+export function useApplications(): UseQueryResult<Application[]> {
+  const { listApplications } = useClient(ApplicationService);
+  return useQuery({
+    queryKey: ["applications"],
+    queryFn: () => listAll(listApplications, (page) => page.applications).then(byName),
+    refetchInterval: 10_000,
+  });
+}
+
+export function useTags(): UseQueryResult<Tag[]> {
+  const { listTags } = useClient(TagService);
+  return useQuery({ queryKey: ["tags"], queryFn: () => listAll(listTags, (page) => page.tags).then(byName) });
+}
+
+export function useSegments(application: string): UseQueryResult<Segment[]> {
+  const { listSegments } = useClient(SegmentService);
+  return useQuery({
+    queryKey: ["segments", application],
+    queryFn: () =>
+      listAll(
+        (page) => listSegments({ ...page, application }),
+        (page) => page.segments,
+      ).then(byName),
+  });
+}
+
+export function useKeys(): UseQueryResult<Key[]> {
+  const { listKeys } = useClient(KeyService);
+  return useQuery({ queryKey: ["keys"], queryFn: () => listAll(listKeys, (page) => page.keys).then(byName) });
+}

@@ -1,0 +1,56 @@
+import "./compose.css";
+import type { NotifySegment } from "@belfry/contracts/messaging/v1/request";
+import { Send } from "lucide-react";
+import { type ReactNode, useState } from "react";
+import { type Attempt, attempt } from "../lib/attempt.ts";
+import { useApplication } from "../shell/application.ts";
+import { Button } from "../ui/buttons.tsx";
+import { Problem } from "../ui/notice.tsx";
+import { Page } from "../ui/page.tsx";
+import { AudienceCard } from "./audience-card.tsx";
+import { Confirmation } from "./confirmation.tsx";
+import { ContentCard } from "./content-card.tsx";
+import { DeliveryCard } from "./delivery-card.tsx";
+import { type Draft, useDraft } from "./draft.ts";
+import { PreviewCard } from "./preview-card.tsx";
+import { messageOf } from "./request.ts";
+import type { Open } from "./switcher.tsx";
+import { TestCard } from "./test-card.tsx";
+
+export default function ComposePage(): ReactNode {
+  const { code: application } = useApplication();
+  const { draft, change } = useDraft(application);
+  const [open, setOpen] = useState<Open>({ locale: "default", block: draft.blocks[0] ?? "windows" });
+  const [review, setReview] = useState<Attempt<NotifySegment>>();
+  function edit(fields: Partial<Draft>): void {
+    setReview(undefined);
+    change(fields);
+  }
+  const props = { draft, change: edit };
+  return (
+    <Page title="Compose" note="The draft is kept in this tab until it is sent.">
+      <div className="composer">
+        <ContentCard {...props} open={open} onOpen={setOpen} />
+        <div className="stack composer-aside">
+          <PreviewCard draft={draft} {...open} />
+          <TestCard {...props} />
+        </div>
+        <AudienceCard {...props} />
+        <DeliveryCard {...props} />
+        <div className="row end">
+          <Problem error={review?.error} />
+          <Button
+            look="primary"
+            icon={Send}
+            onClick={() => setReview(attempt(() => messageOf(draft, application)))}
+          >
+            Review and send
+          </Button>
+        </div>
+      </div>
+      {review?.value && (
+        <Confirmation draft={draft} message={review.value} onClose={() => setReview(undefined)} />
+      )}
+    </Page>
+  );
+}

@@ -1,0 +1,39 @@
+import { PlatformSchema } from "@belfry/contracts/common/v1/platform";
+import type { Match } from "@belfry/contracts/segmentation/v1/segmentation";
+import { MonitorSmartphone } from "lucide-react";
+import type { ReactNode } from "react";
+import { NOTHING } from "../lib/format.ts";
+import { enumLabel } from "../lib/labels.ts";
+import { Badge } from "../ui/notice.tsx";
+import { Empty } from "../ui/states.tsx";
+import { Table } from "../ui/table.tsx";
+import { DeviceLink } from "./device-link.tsx";
+
+export function MatchTable({
+  matches,
+}: {
+  matches: Pick<Match, "hwid" | "platform" | "hasAddress">[];
+}): ReactNode {
+  return (
+    <Table
+      label="Devices"
+      rows={matches}
+      keyOf={({ hwid }) => hwid}
+      empty={<Empty icon={MonitorSmartphone} title="No devices" />}
+      columns={[
+        { title: "Hwid", cell: ({ hwid }) => <DeviceLink hwid={hwid} /> },
+        {
+          title: "Platform",
+          kind: "fixed",
+          cell: ({ platform }) => enumLabel(PlatformSchema, platform) || NOTHING,
+        },
+        {
+          title: "Address",
+          kind: "number",
+          cell: ({ hasAddress }) =>
+            hasAddress ? <Badge tone="good">Registered</Badge> : <Badge>None</Badge>,
+        },
+      ]}
+    />
+  );
+}

@@ -1,0 +1,19 @@
+import { TransferService } from "@belfry/contracts/registry/v1/transfer";
+import type { ReactNode } from "react";
+import { useMay } from "../api/access.ts";
+import { usePath } from "../shell/application.ts";
+import { Page } from "../ui/page.tsx";
+
+export function DevicesSection({ children }: { children: ReactNode }): ReactNode {
+  const path = usePath();
+  const tabs: [string, string][] = [
+    [path("devices"), "Search"],
+    [path("devices", "tags"), "Tags"],
+  ];
+  if (useMay()(TransferService.method.importDevices)) tabs.push([path("devices", "import"), "Import"]);
+  return (
+    <Page title="Devices" tabs={tabs}>
+      {children}
+    </Page>
+  );
+}

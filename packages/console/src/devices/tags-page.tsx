@@ -1,0 +1,121 @@
+import {
+  TagScope,
+  TagScopeSchema,
+  TagService,
+  TagType,
+  TagTypeSchema,
+} from "@belfry/contracts/registry/v1/tag";
+import { useMutation } from "@connectrpc/connect-query";
+import { Plus, Trash2 } from "lucide-react";
+import { type ReactNode, useState } from "react";
+import { useMay } from "../api/access.ts";
+import { useTags } from "../api/lists.ts";
+import { enumLabel, enumOptions } from "../lib/labels.ts";
+import { Button, IconButton } from "../ui/buttons.tsx";
+import { ActionDialog } from "../ui/dialog.tsx";
+import { SelectField, TextField } from "../ui/fields.tsx";
+import { Badge } from "../ui/notice.tsx";
+import { Card } from "../ui/page.tsx";
+import { Loaded } from "../ui/states.tsx";
+import { Table } from "../ui/table.tsx";
+import { DevicesSection } from "./section.tsx";
+
+const { createTag, deleteTag } = TagService.method;
+
+export default function TagsPage(): ReactNode {
+  const may = useMay();
+  const [isCreating, setCreating] = useState(false);
+  const [doomed, setDoomed] = useState<string>();
+  return (
+    <DevicesSection>
+      <Card
+        title="Tags"
+        note="All applications share these definitions."
+        actions={
+          may(createTag) && (
+            <Button icon={Plus} onClick={() => setCreating(true)}>
+              New tag
+            </Button>
+          )
+        }
+      >
+        <Loaded query={useTags()}>
+          {(tags) => (
+            <Table
+              label="Tags"
+              rows={tags.toSorted((a, b) => Number(a.builtIn) - Number(b.builtIn))}
+              keyOf={({ id }) => id}
+              columns={[
+                {
+                  title: "Name",
+                  cell: ({ name, builtIn }) => (
+                    <>
+                      {name} {builtIn && <Badge>Built in</Badge>}
+                    </>
+                  ),
+                },
+                { title: "Type", kind: "fixed", cell: ({ type }) => enumLabel(TagTypeSchema, type) },
+                { title: "Scope", kind: "fixed", cell: ({ scope }) => enumLabel(TagScopeSchema, scope) },
+                may(deleteTag) && {
+                  title: "Delete",
+                  untitled: true,
+                  kind: "number",
+                  cell: ({ name, builtIn }) =>
+                    !builtIn && (
+                      <IconButton icon={Trash2} label={`Delete ${name}`} onClick={() => setDoomed(name)} />
+                    ),
+                },
+              ]}
+            />
+          )}
+        </Loaded>
+      </Card>
+      {isCreating && <NewTag onClose={() => setCreating(false)} />}
+      {doomed !== undefined && <DeleteTag name={doomed} onClose={() => setDoomed(undefined)} />}
+    </DevicesSection>
+  );
+}
+
+function NewTag({ onClose }: { onClose(): void }): ReactNode {
+  const [name, setName] = useState("");
+  const [type, setType] = useState(TagType.STRING);
+  const [scope, setScope] = useState(TagScope.SHARED);
+  const create = useMutation(createTag, { onSuccess: onClose });
+  return (
+    <ActionDialog
+      title="New tag"
+      verb="Create"
+      mutation={create}
+      onSubmit={() => create.mutate({ name, type, scope })}
+      onClose={onClose}
+    >
+      <TextField label="Name" required value={name} onChange={setName} />
+      <SelectField label="Type" options={enumOptions(TagTypeSchema)} value={type} onChange={setType} />
+      <SelectField
+        label="Scope"
+        hint="One value for a device, one in each of its applications, or one for all of a user's devices."
+        options={enumOptions(TagScopeSchema)}
+        value={scope}
+        onChange={setScope}
+      />
+    </ActionDialog>
+  );
+}
+
+function DeleteTag({ name, onClose }: { name: string; onClose(): void }): ReactNode {
+  const remove = useMutation(deleteTag, { onSuccess: onClose });
+  return (
+    <ActionDialog
+      title={`Delete “${name}”?`}
+      verb="Delete the tag"
+      danger
+      mutation={remove}
+      onSubmit={() => remove.mutate({ name })}
+      onClose={onClose}
+    >
+      <p>
+        Its values are erased from every device in every application, and segments that name it will fail.
+      </p>
+    </ActionDialog>
+  );
+}

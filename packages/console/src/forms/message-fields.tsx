@@ -1,0 +1,174 @@
+import "./forms.css";
+import type { DescField, DescMessage, JsonObject, JsonValue } from "@bufbuild/protobuf";
+import { Plus, X } from "lucide-react";
+import type { ReactNode } from "react";
+import { labelOf } from "../lib/labels.ts";
+import { AddMenu } from "../ui/add-menu.tsx";
+import { Button, IconButton } from "../ui/buttons.tsx";
+import { Hint } from "../ui/fields.tsx";
+import { hintOf, mainFieldsOf } from "./presentation.ts";
+import { ValueField } from "./value-field.tsx";
+import { controlOf, objectIn, without } from "./values.ts";
+
+interface MessageFieldsProps {
+  schema: DescMessage;
+  values: JsonObject;
+  onChange(values: JsonObject): void;
+  /** The fields that always show. */
+  main?: string[];
+  /** Those that can be added: all others, unless given. */
+  more?: string[];
+  menuLabel?: string;
+}
+
+interface FieldProps {
+  field: DescField;
+  value: JsonValue | undefined;
+  onChange(value: JsonValue): void;
+}
+
+/** A form for any message of the contracts, made from its descriptor. */
+export function MessageFields({
+  schema,
+  values,
+  onChange,
+  main = mainFieldsOf(schema),
+  more,
+  menuLabel = "Add a field",
+}: MessageFieldsProps): ReactNode {
+  const optional = schema.fields.filter(({ name }) => !main.includes(name) && (more?.includes(name) ?? true));
+  const added = optional.filter(({ name }) => name in values);
+  const addable = optional.filter(
+    (field) => !added.some((other) => other === field || (other.oneof && other.oneof === field.oneof)),
+  );
+  const editor = (field: DescField): ReactNode => (
+    <AnyField
+      key={field.name}
+      field={field}
+      value={values[field.name]}
+      onChange={(value) => onChange({ ...values, [field.name]: value })}
+    />
+  );
+  function add(name: string): void {
+    const field = addable.find((each) => each.name === name);
+    if (field) onChange({ ...values, [name]: field.fieldKind === "list" ? [blank(field)] : blank(field) });
+  }
+  return (
+    <>
+      {schema.fields.filter(({ name }) => main.includes(name)).map(editor)}
+      {added.map((field) => (
+        <Removable
+          key={field.name}
+          label={labelOf(field.name)}
+          onRemove={() => onChange(without(values, field.name))}
+        >
+          {editor(field)}
+        </Removable>
+      ))}
+      <AddMenu
+        label={menuLabel}
+        options={addable.map((field) => [field.name, labelOf(field.name), hintOf(field)])}
+        onPick={add}
+      />
+    </>
+  );
+}
+
+function blank(field: DescField): JsonValue {
+  const control = controlOf(field);
+  return control === "message" ? {} : control === "flag" || "";
+}
+
+function AnyField({ field, value, onChange }: FieldProps): ReactNode {
+  const [label, hint] = [labelOf(field.name), hintOf(field)];
+  if (field.fieldKind !== "list" && controlOf(field) !== "message")
+    return <ValueField field={field} label={label} hint={hint} value={value} onChange={onChange} />;
+  return (
+    <fieldset className="group">
+      <legend className="label">{label}</legend>
+      <Hint text={hint} />
+      {field.fieldKind === "list" ? (
+        <Items field={field} value={value} onChange={onChange} />
+      ) : (
+        <Nested field={field} value={value} onChange={onChange} />
+      )}
+    </fieldset>
+  );
+}
+
+function Nested({ field: { message }, value, onChange }: FieldProps): ReactNode {
+  if (message === undefined) return null;
+  const values = objectIn(value);
+  // A message that only chooses among others needs no frame of its own.
+  const chosen =
+    message.members.length === 1
+      ? message.fields.find(({ name, oneof }) => oneof && name in values)
+      : undefined;
+  if (chosen && controlOf(chosen) === "message") {
+    return (
+      <Nested
+        field={chosen}
+        value={values[chosen.name]}
+        onChange={(inner) => onChange({ [chosen.name]: inner })}
+      />
+    );
+  }
+  return (
+    <div className="nested">
+      <MessageFields
+        schema={message}
+        values={values}
+        onChange={onChange}
+        menuLabel={message.members.length === 1 ? "Choose what it is" : undefined}
+      />
+    </div>
+  );
+}
+
+function Items({ field, value, onChange }: FieldProps): ReactNode {
+  const items = Array.isArray(value) ? value : [];
+  const noun = labelOf(field.name).replace(/(?<!u)s$/, "");
+  return (
+    <>
+      {items.map((item, place) => {
+        const label = `${noun} ${place + 1}`;
+        const props = {
+          field,
+          value: item,
+          onChange: (changed: JsonValue) => onChange(items.with(place, changed)),
+        };
+        return (
+          <Removable key={label} label={label} onRemove={() => onChange(items.toSpliced(place, 1))}>
+            {controlOf(field) === "message" ? (
+              <fieldset aria-label={label}>
+                <Nested {...props} />
+              </fieldset>
+            ) : (
+              <ValueField label={label} {...props} />
+            )}
+          </Removable>
+        );
+      })}
+      <Button look="link" icon={Plus} onClick={() => onChange([...items, blank(field)])}>
+        Add {noun.toLowerCase()}
+      </Button>
+    </>
+  );
+}
+
+function Removable({
+  label,
+  onRemove,
+  children,
+}: {
+  label: string;
+  onRemove(): void;
+  children: ReactNode;
+}): ReactNode {
+  return (
+    <div className="removable">
+      {children}
+      <IconButton icon={X} label={`Remove ${label}`} onClick={onRemove} />
+    </div>
+  );
+}

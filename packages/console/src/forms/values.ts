@@ -1,0 +1,68 @@
+// A form keeps what is typed as JSON under the fields' protobuf names. Numbers, times and JSON stay text until it is read.
+import { at, invalid, isJsonObject, messageOf } from "@belfry/contracts";
+import { TextSchema } from "@belfry/contracts/wns/v1/adaptive";
+import {
+  type DescField,
+  type DescMessage,
+  type JsonObject,
+  type JsonValue,
+  ScalarType,
+} from "@bufbuild/protobuf";
+import { labelOf } from "../lib/labels.ts";
+
+/** How a field, or each item of a list, is typed in. */
+export type Control = "text" | "number" | "flag" | "file" | "enum" | "time" | "json" | "message";
+
+export function controlOf({ fieldKind, message, enum: values, scalar }: DescField): Control {
+  if (fieldKind === "map") return "json";
+  if (values) return "enum";
+  if (message?.typeName === "google.protobuf.Timestamp") return "time";
+  if (message) return message.typeName.startsWith("google.protobuf.") ? "json" : "message";
+  if (scalar === ScalarType.BOOL) return "flag";
+  if (scalar === ScalarType.BYTES) return "file";
+  return scalar === ScalarType.STRING ? "text" : "number";
+}
+
+export function objectIn(value: JsonValue | undefined): JsonObject {
+  return isJsonObject(value) ? value : {};
+}
+
+export function without(values: JsonObject, name: string): JsonObject {
+  const { [name]: _, ...rest } = values;
+  return rest;
+}
+
+/** The protobuf JSON that a form's values stand for. What is empty is left out, and all of it if all is. */
+export function jsonOf(schema: DescMessage, values: JsonObject): JsonObject | undefined {
+  const members = schema.fields.flatMap((field) => {
+    const json = at(labelOf(field.name), () => fieldJson(field, values[field.name]));
+    return json === undefined ? [] : [[field.name, json]];
+  });
+  return members.length > 0 ? Object.fromEntries(members) : undefined;
+}
+
+function fieldJson(field: DescField, value: JsonValue | undefined): JsonValue | undefined {
+  if (Array.isArray(value)) {
+    const items = value.map((item) => fieldJson(field, item)).filter((item) => item !== undefined);
+    return items.length > 0 ? items : undefined;
+  }
+  if (value === undefined || value === "") return undefined;
+  switch (controlOf(field)) {
+    case "message":
+      // An empty line of a toast or tile is a spacer, or holds a legacy template's slot.
+      return (
+        field.message &&
+        (jsonOf(field.message, objectIn(value)) ?? (field.message === TextSchema ? {} : undefined))
+      );
+    case "time":
+      return new Date(String(value)).toISOString();
+    case "json":
+      try {
+        return JSON.parse(String(value));
+      } catch (error) {
+        throw invalid(messageOf(error));
+      }
+    default:
+      return value;
+  }
+}

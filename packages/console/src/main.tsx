@@ -1,0 +1,20 @@
+import "@fontsource-variable/inter/wght.css";
+import "./styles/tokens.css";
+import "./styles/base.css";
+import "./styles/layout.css";
+import "./styles/controls.css";
+import "./styles/data.css";
+import { StrictMode } from "react";
+import { createRoot } from "react-dom/client";
+import { watchAddressForKey } from "./api/key.ts";
+import { App } from "./shell/app.tsx";
+import { startTheme } from "./shell/theme.ts";
+
+watchAddressForKey();
+startTheme();
+
+createRoot(document.getElementById("root") as HTMLElement).render(
+  <StrictMode>
+    <App />
+  </StrictMode>,
+);

@@ -1,0 +1,95 @@
+import { AnalyticsService } from "@belfry/contracts/analytics/v1/analytics";
+import { type Message, MessageState, MessagingService } from "@belfry/contracts/messaging/v1/messaging";
+import { useQuery } from "@connectrpc/connect-query";
+import type { ReactNode } from "react";
+import { useParams } from "react-router";
+import { labelOf } from "../lib/labels.ts";
+import { ExportMenu } from "../reports/export-menu.tsx";
+import { ReportPanels } from "../reports/panels.tsx";
+import { useApplication, usePath } from "../shell/application.ts";
+import { Notice } from "../ui/notice.tsx";
+import { Card, Page } from "../ui/page.tsx";
+import { Loaded } from "../ui/states.tsx";
+import { Content } from "./content.tsx";
+import { Controls } from "./controls.tsx";
+import { ExplainDelivery } from "./explain-delivery.tsx";
+import { MessageTable } from "./message-table.tsx";
+import { Progress, useMessage } from "./progress.tsx";
+import { StateBadge } from "./state-badge.tsx";
+import { Terms } from "./terms.tsx";
+
+export default function MessagePage(): ReactNode {
+  const { code = "" } = useParams();
+  const query = useMessage(code);
+  const message = query.data?.message;
+  return (
+    <Page
+      title={message?.headline || "Message"}
+      back={[usePath()("messages"), "Messages"]}
+      note={
+        <span className="row">
+          {message && <StateBadge message={message} />} <code>{code}</code>
+        </span>
+      }
+      actions={
+        message && (
+          <>
+            <Controls message={message} />
+            <ExportMenu name={`deliveries-${code}`} query={{ message_code: code }} />
+          </>
+        )
+      }
+    >
+      <Loaded query={query}>{() => message && <Details message={message} />}</Loaded>
+    </Page>
+  );
+}
+
+function Details({ message }: { message: Message }): ReactNode {
+  const { code, holdReason, problem, warnings, schedule } = message;
+  const held = holdReason && `Deliveries wait for a paused channel: ${labelOf(holdReason).toLowerCase()}.`;
+  const isSeries = schedule?.start.case === "recurrence" && !message.series;
+  return (
+    <>
+      {[held, problem, ...warnings].filter(Boolean).map((text) => (
+        <Notice key={text} tone="warn">
+          {text}
+        </Notice>
+      ))}
+      {isSeries ? <Occurrences series={code} /> : <Progress message={message} />}
+      {!isSeries && <Report message={message} />}
+      <div className="columns">
+        <Content code={code} />
+        <Terms message={message} />
+      </div>
+      {!isSeries && <ExplainDelivery messageCode={code} />}
+    </>
+  );
+}
+
+function Report({ message: { code, state, targeted } }: { message: Message }): ReactNode {
+  const query = useQuery(
+    AnalyticsService.method.getReport,
+    { messageCode: code },
+    {
+      // Analytics follows a moment behind the message's own counts, and opens come for days.
+      refetchInterval: ({ state: { data } }) =>
+        state === MessageState.DONE && data?.totals?.funnel?.targeted === targeted ? 15_000 : 1000,
+    },
+  );
+  return <Loaded query={query}>{(report) => <ReportPanels report={report} />}</Loaded>;
+}
+
+function Occurrences({ series }: { series: string }): ReactNode {
+  const { code: application } = useApplication();
+  const query = useQuery(
+    MessagingService.method.listMessages,
+    { application, series, pageSize: 25 },
+    { refetchInterval: 5000 },
+  );
+  return (
+    <Card title="Latest occurrences">
+      <Loaded query={query}>{({ messages }) => <MessageTable messages={messages} />}</Loaded>
+    </Card>
+  );
+}

@@ -1,0 +1,75 @@
+import { AnalyticsService } from "@belfry/contracts/analytics/v1/analytics";
+import { MessagingService } from "@belfry/contracts/messaging/v1/messaging";
+import { useQuery } from "@connectrpc/connect-query";
+import type { ReactNode } from "react";
+import { ComposeLink } from "../compose/compose-link.tsx";
+import { formatCount } from "../lib/format.ts";
+import { MessageTable } from "../messages/message-table.tsx";
+import { Headline } from "../reports/headline.tsx";
+import { lastDays } from "../reports/period.ts";
+import { Timeline } from "../reports/timeline.tsx";
+import { useApplication } from "../shell/application.ts";
+import { Facts } from "../ui/figures.tsx";
+import { Card, Page } from "../ui/page.tsx";
+import { Loaded } from "../ui/states.tsx";
+import { LiveOutcomes } from "./live-outcomes.tsx";
+import { Pauses } from "./pauses.tsx";
+
+const LIVE = { refetchInterval: 3000 };
+
+export default function OverviewPage(): ReactNode {
+  const { code: application, name } = useApplication();
+  const period = lastDays(1);
+  const report = useQuery(
+    AnalyticsService.method.getReport,
+    { application, startTime: period.startTime, groupBy: period.groupBy },
+    LIVE,
+  );
+  const recent = useQuery(MessagingService.method.listMessages, { application, pageSize: 5 }, LIVE);
+  return (
+    <Page title="Overview" note={`${name}, in the last 24 hours`} actions={<ComposeLink />}>
+      <Pauses />
+      {report.data && <Headline totals={report.data.totals} />}
+      <div className="with-aside level">
+        <Card title="Outcomes by hour">
+          <Loaded query={report}>{({ rows }) => <Timeline period={period} rows={rows} />}</Loaded>
+        </Card>
+        <Backlog application={application} />
+        <Card title="Recent messages">
+          <Loaded query={recent}>{({ messages }) => <MessageTable messages={messages} brief />}</Loaded>
+        </Card>
+        <LiveOutcomes />
+      </div>
+    </Page>
+  );
+}
+
+function Backlog({ application }: { application: string }): ReactNode {
+  const query = useQuery(MessagingService.method.getBacklog, { application }, LIVE);
+  return (
+    <Card title="Backlog">
+      <Loaded query={query}>
+        {(backlog) => (
+          <>
+            <h3 className="hint">Messages</h3>
+            <Facts
+              items={[
+                ["Scheduled", formatCount(backlog.scheduledMessages)],
+                ["Sending", formatCount(backlog.sendingMessages)],
+                ["Paused", formatCount(backlog.pausedMessages)],
+              ]}
+            />
+            <h3 className="hint">Deliveries</h3>
+            <Facts
+              items={[
+                ["With dispatchers", formatCount(backlog.sendingDeliveries)],
+                ["Waiting for their time", formatCount(backlog.waitingDeliveries)],
+                ["Held by a paused channel", formatCount(backlog.heldDeliveries)],
+              ]}
+            />
+          </>
+        )}
+      </Loaded>
+    </Card>
+  );
+}

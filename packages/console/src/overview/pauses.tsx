@@ -1,0 +1,67 @@
+import { ChannelSchema } from "@belfry/contracts/common/v1/channel";
+import {
+  type Application,
+  ApplicationService,
+  type ChannelStatus,
+} from "@belfry/contracts/registry/v1/application";
+import { useMutation } from "@connectrpc/connect-query";
+import type { ReactNode } from "react";
+import { Link } from "react-router";
+import { useMay } from "../api/access.ts";
+import { useApplications } from "../api/lists.ts";
+import { formatTime } from "../lib/format.ts";
+import { enumLabel, labelOf } from "../lib/labels.ts";
+import { pathIn } from "../shell/application.ts";
+import { Button } from "../ui/buttons.tsx";
+import { Notice, Problem } from "../ui/notice.tsx";
+
+const { resumeChannel, setCredentials } = ApplicationService.method;
+
+/** The paused channels of every application that the key reaches. */
+export function Pauses(): ReactNode {
+  return useApplications().data?.flatMap((application) =>
+    application.channels.map((status) => (
+      <Paused key={`${application.code} ${status.channel}`} application={application} status={status} />
+    )),
+  );
+}
+
+function Paused({
+  application,
+  status: { channel, pause },
+}: {
+  application: Application;
+  status: ChannelStatus;
+}): ReactNode {
+  const may = useMay();
+  const resume = useMutation(resumeChannel);
+  if (pause === undefined) return null;
+  const action =
+    pause.reason === "no_credentials"
+      ? may(setCredentials) && (
+          <Link className="button" to={pathIn(application.code, "settings", "credentials")}>
+            Set credentials
+          </Link>
+        )
+      : may(resumeChannel) && (
+          <Button
+            busy={resume.isPending}
+            onClick={() => resume.mutate({ application: application.code, channel })}
+          >
+            Resume
+          </Button>
+        );
+  return (
+    <Notice tone="warn" action={action}>
+      <strong>
+        {enumLabel(ChannelSchema, channel)} is paused for {application.name}:{" "}
+        {labelOf(pause.reason).toLowerCase()}
+      </strong>
+      <p className="small">
+        Since {formatTime(pause.startTime)}
+        {pause.retryTime && `, until ${formatTime(pause.retryTime)}`} · {pause.detail}
+      </p>
+      <Problem error={resume.error} />
+    </Notice>
+  );
+}

@@ -1,0 +1,77 @@
+// The texts, pictures and columns that toasts and tiles share.
+import { Image } from "lucide-react";
+import { type CSSProperties, Fragment, type ReactNode } from "react";
+
+/** In pixels, by the start of a text's style. */
+const SIZES = { caption: 12, body: 15, base: 15, subtitle: 20, title: 24, subheader: 34, header: 46 };
+const STACKING: Record<string, string> = { center: "center", bottom: "end" };
+
+export function childrenOf(parent: Element | null | undefined, selector: string): Element[] {
+  return [...(parent?.children ?? [])].filter((child) => child.matches(selector));
+}
+
+/** Draws each of some elements, which have nothing but their places to tell them apart. */
+export function drawEach(
+  elements: Element[],
+  draw: (element: Element, place: number) => ReactNode,
+): ReactNode {
+  // biome-ignore lint/suspicious/noArrayIndexKey: see above
+  return elements.map((element, place) => <Fragment key={place}>{draw(element, place)}</Fragment>);
+}
+
+/** Stands for a picture. The console loads nothing from other hosts. */
+export function Placeholder({ image, className = "" }: { image: Element; className?: string }): ReactNode {
+  const shape = image.getAttribute("hint-crop") === "circle" ? "circle" : "";
+  const name = `Picture: ${image.getAttribute("alt") || image.getAttribute("src")}`;
+  return (
+    <div className={`placeholder ${shape} ${className}`} role="img" aria-label={name} title={name}>
+      <Image />
+    </div>
+  );
+}
+
+export function Adaptive({
+  parent,
+  elements,
+  style,
+}: {
+  parent?: Element;
+  elements: Element[];
+  style?: CSSProperties;
+}): ReactNode {
+  if (elements.length === 0) return null;
+  const alignContent = STACKING[parent?.getAttribute("hint-textStacking") ?? ""];
+  return (
+    <div className="adaptive" style={{ alignContent, ...style }}>
+      {drawEach(elements, drawElement)}
+    </div>
+  );
+}
+
+function drawElement(element: Element): ReactNode {
+  if (element.tagName === "image") return <Placeholder image={element} />;
+  if (element.tagName === "text") return <p style={styleOf(element)}>{element.textContent}</p>;
+  return (
+    <div className="adaptive-group">
+      {drawEach([...element.children], (column) => (
+        <Adaptive
+          parent={column}
+          elements={[...column.children]}
+          style={{ flex: Number(column.getAttribute("hint-weight")) || 1 }}
+        />
+      ))}
+    </div>
+  );
+}
+
+function styleOf(text: Element): CSSProperties {
+  const style = text.getAttribute("hint-style") ?? "";
+  const isLegacy = text.hasAttribute("id");
+  return {
+    fontSize: Object.entries(SIZES).find(([name]) => style.startsWith(name))?.[1],
+    fontWeight: style.startsWith("base") ? 600 : undefined,
+    opacity: style.endsWith("Subtle") ? 0.85 : undefined,
+    textAlign: (text.getAttribute("hint-align") ?? undefined) as CSSProperties["textAlign"],
+    whiteSpace: isLegacy || text.getAttribute("hint-wrap") === "true" ? "normal" : "nowrap",
+  };
+}

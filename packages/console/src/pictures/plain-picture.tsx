@@ -1,0 +1,28 @@
+import "./pictures.css";
+import { MessageCircle } from "lucide-react";
+import type { ReactNode } from "react";
+
+/** A notification of any channel, as its two texts. */
+export function PlainPicture({
+  source,
+  title,
+  body,
+}: {
+  source: string;
+  title?: string;
+  body?: string;
+}): ReactNode {
+  return (
+    <div className="toast">
+      <p className="toast-source">
+        <MessageCircle /> {source}
+      </p>
+      <div className="toast-main">
+        <div>
+          {title && <p className="heading">{title}</p>}
+          <p>{body}</p>
+        </div>
+      </div>
+    </div>
+  );
+}

@@ -1,0 +1,25 @@
+import type { WindowsContent } from "@belfry/contracts/wns/v1/content";
+import { type PreviewResponse, PreviewService } from "@belfry/contracts/wns/v1/preview";
+import type { JsonObject } from "@bufbuild/protobuf";
+import { useQuery } from "@connectrpc/connect-query";
+import { keepPreviousData, type UseQueryResult } from "@tanstack/react-query";
+
+export interface WnsRequest extends Pick<PreviewResponse, "method" | "headers"> {
+  text: string;
+  bytes: number;
+  isXml: boolean;
+}
+
+function describe({ method, headers, body }: PreviewResponse): WnsRequest {
+  const isXml = body.length > 0 && !Object.values(headers).includes("wns/raw");
+  return { method, headers, text: new TextDecoder().decode(body), bytes: body.length, isXml };
+}
+
+/** The request that WNS would get, from the code that sends it. */
+export function useWnsRequest(content: WindowsContent, bindings?: JsonObject): UseQueryResult<WnsRequest> {
+  return useQuery(
+    PreviewService.method.preview,
+    { content, bindings },
+    { select: describe, placeholderData: keepPreviousData, staleTime: "static" },
+  );
+}

@@ -1,0 +1,19 @@
+import "./pictures.css";
+import { Bell } from "lucide-react";
+import type { ReactNode } from "react";
+import { Tiles } from "./tiles.tsx";
+import { Toast } from "./toast.tsx";
+
+/** A likeness of a toast, tile or badge. The XML is only read: none of its nodes enters the page. */
+export function XmlPicture({ xml }: { xml: string }): ReactNode {
+  const root = new DOMParser().parseFromString(xml, "application/xml").documentElement;
+  if (root.tagName === "toast") return <Toast toast={root} />;
+  if (root.tagName === "tile") return <Tiles tile={root} />;
+  const value = root.getAttribute("value") ?? "0";
+  return (
+    <div className="taskbar-icon">
+      <Bell />
+      {value !== "0" && value !== "none" && <span>{Number(value) > 99 ? "99+" : value}</span>}
+    </div>
+  );
+}

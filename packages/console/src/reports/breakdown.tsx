@@ -1,0 +1,81 @@
+import { AnalyticsService, type GetReportRequest } from "@belfry/contracts/analytics/v1/analytics";
+import { FunnelSchema, Grouping } from "@belfry/contracts/analytics/v1/report";
+import { create } from "@bufbuild/protobuf";
+import { useQuery } from "@connectrpc/connect-query";
+import { ChartColumn } from "lucide-react";
+import { type ReactNode, useState } from "react";
+import { Link } from "react-router";
+import { useApplications } from "../api/lists.ts";
+import { formatCount, formatShare } from "../lib/format.ts";
+import { labelOf } from "../lib/labels.ts";
+import { usePath } from "../shell/application.ts";
+import { Choice } from "../ui/fields.tsx";
+import { Card } from "../ui/page.tsx";
+import { Empty, Loaded } from "../ui/states.tsx";
+import { Table } from "../ui/table.tsx";
+import { OutcomeBar } from "./outcomes.tsx";
+
+const MAX_ROWS = 50;
+
+const GROUPINGS = [
+  [Grouping.CAMPAIGN, "Campaign"],
+  [Grouping.CHANNEL, "Channel"],
+  [Grouping.MESSAGE, "Message"],
+  [Grouping.APPLICATION, "Application"],
+] as const;
+
+export function Breakdown({
+  filter,
+}: {
+  filter: Pick<GetReportRequest, "application" | "startTime">;
+}): ReactNode {
+  const [groupBy, setGroupBy] = useState<Grouping>(Grouping.CAMPAIGN);
+  const path = usePath();
+  const applications = useApplications().data;
+  const application = groupBy === Grouping.APPLICATION ? "" : filter.application;
+  const report = useQuery(AnalyticsService.method.getReport, { ...filter, application, groupBy });
+
+  function nameOf(key: string): ReactNode {
+    if (groupBy === Grouping.MESSAGE) return <Link to={path("messages", key)}>{key}</Link>;
+    if (groupBy === Grouping.APPLICATION) return applications?.find(({ code }) => code === key)?.name ?? key;
+    return groupBy === Grouping.CHANNEL ? labelOf(key) : key;
+  }
+
+  return (
+    <Card
+      title="Breakdown"
+      note={`The largest first, up to ${MAX_ROWS}.`}
+      actions={<Choice label="Rows" options={GROUPINGS} value={groupBy} onChange={setGroupBy} />}
+    >
+      <Loaded query={report}>
+        {({ rows }) => (
+          <Table
+            label="Breakdown"
+            rows={rows
+              .map(({ key, funnel = create(FunnelSchema) }) => ({ key, ...funnel }))
+              .sort((a, b) => b.targeted - a.targeted)
+              .slice(0, MAX_ROWS)}
+            empty={<Empty icon={ChartColumn} title="Nothing to break down" />}
+            columns={[
+              { title: "Name", cell: ({ key }) => nameOf(key) },
+              { title: "Outcomes", extra: true, width: "30%", cell: (row) => <OutcomeBar totals={row} /> },
+              { title: "Targeted", kind: "number", cell: ({ targeted }) => formatCount(targeted) },
+              {
+                title: "Accepted",
+                kind: "number",
+                cell: ({ accepted, targeted }) => formatShare(accepted, targeted),
+              },
+              {
+                title: "Opened",
+                kind: "number",
+                extra: true,
+                cell: ({ opened, accepted }) => formatShare(opened, accepted),
+              },
+              { title: "Failed", kind: "number", extra: true, cell: ({ failed }) => formatCount(failed) },
+            ]}
+          />
+        )}
+      </Loaded>
+    </Card>
+  );
+}

@@ -1,0 +1,61 @@
+import { useMutation } from "@tanstack/react-query";
+import { Download } from "lucide-react";
+import { type ReactNode, useState } from "react";
+import { callRoute, saveFile } from "../api/http.ts";
+import { Button } from "../ui/buttons.tsx";
+import { ActionDialog } from "../ui/dialog.tsx";
+import { CheckField, SelectField } from "../ui/fields.tsx";
+
+/** Saves the delivery events that `query` picks as a file. */
+export function ExportMenu({ name, query }: { name: string; query: Record<string, string> }): ReactNode {
+  const [isOpen, setOpen] = useState(false);
+  const [format, setFormat] = useState("csv");
+  const [retries, setRetries] = useState(false);
+  const [followUps, setFollowUps] = useState(false);
+  const download = useMutation({
+    async mutationFn() {
+      const all = {
+        ...query,
+        format,
+        include_retries: String(retries),
+        include_follow_ups: String(followUps),
+      };
+      const response = await callRoute("/deliveries/export", Object.entries(all));
+      saveFile(`${name}.${format}`, await response.blob());
+    },
+    onSuccess: () => setOpen(false),
+  });
+  return (
+    <>
+      <Button icon={Download} onClick={() => setOpen(true)}>
+        Export
+      </Button>
+      {isOpen && (
+        <ActionDialog
+          title="Export delivery events"
+          verb="Download"
+          mutation={download}
+          onSubmit={download.mutate}
+          onClose={() => setOpen(false)}
+        >
+          <SelectField
+            label="Format"
+            hint="For millions of events, use `belfry deliveries export`."
+            options={[
+              ["csv", "CSV"],
+              ["jsonl", "JSON Lines"],
+            ]}
+            value={format}
+            onChange={setFormat}
+          />
+          <CheckField label="With attempts that were retried" value={retries} onChange={setRetries} />
+          <CheckField
+            label="With receipts, opens and other follow-ups"
+            value={followUps}
+            onChange={setFollowUps}
+          />
+        </ActionDialog>
+      )}
+    </>
+  );
+}

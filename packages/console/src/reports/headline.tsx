@@ -1,0 +1,26 @@
+import { type Figures, FunnelSchema } from "@belfry/contracts/analytics/v1/report";
+import { create } from "@bufbuild/protobuf";
+import type { ReactNode } from "react";
+import { formatCount, formatShare, NOTHING } from "../lib/format.ts";
+import { Stats } from "../ui/figures.tsx";
+
+/** The few figures to read first. */
+export function Headline({ totals }: { totals: Figures | undefined }): ReactNode {
+  const { targeted, accepted, opened, failed, skipped, retired } = totals?.funnel ?? create(FunnelSchema);
+  const latency = totals?.latency;
+  return (
+    <Stats
+      items={[
+        ["Targeted", formatCount(targeted), `${formatCount(skipped)} skipped`],
+        ["Accepted", formatShare(accepted, targeted), `${formatCount(accepted)} by providers`],
+        ["Opened", formatShare(opened, accepted), `${formatCount(opened)} of those`],
+        ["Failed", formatCount(failed), `${formatCount(retired)} found a dead address`],
+        [
+          "Median latency",
+          latency?.p50Ms ? `${formatCount(latency.p50Ms)} ms` : NOTHING,
+          `95% within ${formatCount(latency?.p95Ms ?? 0)} ms`,
+        ],
+      ]}
+    />
+  );
+}

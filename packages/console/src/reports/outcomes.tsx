@@ -1,0 +1,35 @@
+import { type DeliveryEvent, Outcome, OutcomeSchema } from "@belfry/contracts/delivery/v1/delivery";
+import type { ReactNode } from "react";
+import { enumLabel } from "../lib/labels.ts";
+import { Bar } from "../ui/figures.tsx";
+import { Badge, type Tone } from "../ui/notice.tsx";
+
+/** Each is a count of a message and of a funnel, and the name of a colour. */
+export const FINAL_OUTCOMES = ["accepted", "dropped", "failed", "skipped"] as const;
+
+export type Totals = Record<(typeof FINAL_OUTCOMES)[number] | "targeted", number>;
+
+const LOOKS: Record<Outcome, [tone: Tone, colour: string]> = {
+  [Outcome.UNSPECIFIED]: ["plain", "skipped"],
+  [Outcome.ACCEPTED]: ["good", "accepted"],
+  [Outcome.DROPPED]: ["warn", "dropped"],
+  [Outcome.FAILED]: ["bad", "failed"],
+  [Outcome.SKIPPED]: ["plain", "skipped"],
+  [Outcome.RETRYING]: ["warn", "dropped"],
+  [Outcome.RECEIVED]: ["accent", "series"],
+  [Outcome.OPENED]: ["accent", "series"],
+  [Outcome.UNDELIVERED]: ["bad", "failed"],
+  [Outcome.UNSUBSCRIBED]: ["warn", "dropped"],
+};
+
+export function colourOf(outcome: Outcome): string {
+  return LOOKS[outcome]?.[1] ?? "skipped";
+}
+
+export function OutcomeBadge({ outcome }: Pick<DeliveryEvent, "outcome">): ReactNode {
+  return <Badge tone={LOOKS[outcome]?.[0]}>{enumLabel(OutcomeSchema, outcome)}</Badge>;
+}
+
+export function OutcomeBar({ totals }: { totals: Totals }): ReactNode {
+  return <Bar whole={totals.targeted} parts={FINAL_OUTCOMES.map((name) => [name, totals[name]])} />;
+}

@@ -1,0 +1,118 @@
+import type { GetReportResponse } from "@belfry/contracts/analytics/v1/analytics";
+import type { Funnel, Latency, ReasonCount, WnsCount } from "@belfry/contracts/analytics/v1/report";
+import type { ReactNode } from "react";
+import { formatCount, formatShare, NOTHING } from "../lib/format.ts";
+import { labelOf } from "../lib/labels.ts";
+import { Bar } from "../ui/figures.tsx";
+import { Card } from "../ui/page.tsx";
+import { Table } from "../ui/table.tsx";
+import { ColumnChart } from "./column-chart.tsx";
+import { HeatMap } from "./heat-map.tsx";
+import { colourOf, OutcomeBadge } from "./outcomes.tsx";
+
+/** All that a report says beside its rows. A panel with nothing to say is left out. */
+export function ReportPanels({ report: { totals, presence } }: { report: GetReportResponse }): ReactNode {
+  if (!totals?.funnel || totals.reasons.length === 0) return null;
+  return (
+    <>
+      <div className="columns">
+        <FunnelPanel funnel={totals.funnel} />
+        <ReasonsPanel reasons={totals.reasons} />
+      </div>
+      {totals.latency?.buckets[0] && (
+        <div className="columns">
+          {totals.wns.length > 0 && <WnsPanel counts={totals.wns} />}
+          <LatencyPanel latency={totals.latency} />
+        </div>
+      )}
+      {presence?.cells[0] && <HeatMap presence={presence} />}
+    </>
+  );
+}
+
+function FunnelPanel({ funnel }: { funnel: Funnel }): ReactNode {
+  return (
+    <Card title="Funnel" note="Only some apps and providers tell of arrivals and opens.">
+      <Table
+        label="Funnel"
+        rows={["targeted", "accepted", "received", "opened"] as const}
+        columns={[
+          { title: "Step", kind: "fixed", cell: labelOf },
+          {
+            title: "Chart",
+            untitled: true,
+            kind: "fixed",
+            width: "60%",
+            cell: (step) => <Bar tall whole={funnel.targeted} parts={[["series", funnel[step]]]} />,
+          },
+          { title: "Count", kind: "number", cell: (step) => formatCount(funnel[step]) },
+          { title: "Share", kind: "number", cell: (step) => formatShare(funnel[step], funnel.targeted) },
+        ]}
+      />
+    </Card>
+  );
+}
+
+function ReasonsPanel({ reasons }: { reasons: ReasonCount[] }): ReactNode {
+  const most = Math.max(...reasons.map(({ count }) => count));
+  return (
+    <Card title="Reasons" note="Why each event had its outcome.">
+      <Table
+        label="Reasons"
+        rows={reasons}
+        columns={[
+          { title: "Outcome", kind: "fixed", cell: ({ outcome }) => <OutcomeBadge outcome={outcome} /> },
+          { title: "Reason", kind: "fixed", cell: ({ reason }) => labelOf(reason) || NOTHING },
+          {
+            title: "Chart",
+            untitled: true,
+            extra: true,
+            kind: "fixed",
+            width: "45%",
+            cell: ({ outcome, count }) => <Bar whole={most} parts={[[colourOf(outcome), count]]} />,
+          },
+          { title: "Count", kind: "number", cell: ({ count }) => formatCount(count) },
+        ]}
+      />
+    </Card>
+  );
+}
+
+function WnsPanel({ counts }: { counts: WnsCount[] }): ReactNode {
+  const distinct = (key: "status" | "deviceConnectionStatus"): string[] => [
+    ...new Set(counts.map((each) => each[key])),
+  ];
+  function countAt(status: string, connection: string): string {
+    const found = counts.find((each) => each.status === status && each.deviceConnectionStatus === connection);
+    return found ? formatCount(found.count) : NOTHING;
+  }
+  return (
+    <Card title="What WNS said" note="X-WNS-DeviceConnectionStatus against X-WNS-Status.">
+      <Table
+        label="What WNS said"
+        rows={distinct("deviceConnectionStatus")}
+        columns={[
+          { title: "Device", kind: "fixed", cell: (connection) => connection || "not given" },
+          ...distinct("status").map((status) => ({
+            title: status,
+            kind: "number" as const,
+            cell: (connection: string) => countAt(status, connection),
+          })),
+        ]}
+      />
+    </Card>
+  );
+}
+
+function LatencyPanel({ latency: { p50Ms, p95Ms, p99Ms, buckets } }: { latency: Latency }): ReactNode {
+  const summary = `Half within ${formatCount(p50Ms)} ms, 95% within ${formatCount(p95Ms)} ms, 99% within ${formatCount(p99Ms)} ms.`;
+  return (
+    <Card title="Latency of providers" note={summary}>
+      <ColumnChart
+        summary="Attempts by latency"
+        labels={buckets.map(({ maxMs }) => `≤ ${formatCount(maxMs)} ms`)}
+        series={[{ name: "Attempts", colour: "series", counts: buckets.map(({ count }) => count) }]}
+      />
+    </Card>
+  );
+}

@@ -1,0 +1,60 @@
+import { AnalyticsService } from "@belfry/contracts/analytics/v1/analytics";
+import { timestampDate } from "@bufbuild/protobuf/wkt";
+import { useQuery } from "@connectrpc/connect-query";
+import { type ReactNode, useState } from "react";
+import { useApplication } from "../shell/application.ts";
+import { Choice } from "../ui/fields.tsx";
+import { Card, Page } from "../ui/page.tsx";
+import { Loaded } from "../ui/states.tsx";
+import { Breakdown } from "./breakdown.tsx";
+import { ExportMenu } from "./export-menu.tsx";
+import { Headline } from "./headline.tsx";
+import { ReportPanels } from "./panels.tsx";
+import { lastDays } from "./period.ts";
+import { Timeline } from "./timeline.tsx";
+
+const PERIODS = [
+  [1, "24 hours"],
+  [7, "7 days"],
+  [30, "30 days"],
+  [90, "90 days"],
+] as const;
+
+export default function ReportsPage(): ReactNode {
+  const { code: application } = useApplication();
+  const [days, setDays] = useState<number>(7);
+  const period = lastDays(days);
+  const { startTime, groupBy } = period;
+  const query = useQuery(
+    AnalyticsService.method.getReport,
+    { application, startTime, groupBy },
+    { refetchInterval: 15_000 },
+  );
+  return (
+    <Page
+      title="Reports"
+      actions={
+        <>
+          <Choice label="Period" options={PERIODS} value={days} onChange={setDays} />
+          <ExportMenu
+            name={`deliveries-${application}`}
+            query={{ application, start_time: timestampDate(startTime).toISOString() }}
+          />
+        </>
+      }
+    >
+      <Loaded query={query}>
+        {(report) => (
+          <>
+            <Headline totals={report.totals} />
+            <Card title="Outcomes" note={days === 1 ? "By hour." : "By day, in UTC."}>
+              <Timeline period={period} rows={report.rows} />
+            </Card>
+            <ReportPanels report={report} />
+          </>
+        )}
+      </Loaded>
+      <Breakdown filter={{ application, startTime }} />
+    </Page>
+  );
+}

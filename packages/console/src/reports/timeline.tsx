@@ -1,0 +1,28 @@
+import type { Row } from "@belfry/contracts/analytics/v1/report";
+import { ChartColumn } from "lucide-react";
+import type { ReactNode } from "react";
+import { formatCount } from "../lib/format.ts";
+import { labelOf } from "../lib/labels.ts";
+import { Empty } from "../ui/states.tsx";
+import { ColumnChart } from "./column-chart.tsx";
+import { FINAL_OUTCOMES } from "./outcomes.tsx";
+import type { Period } from "./period.ts";
+
+/** Outcomes over a period, with the steps that have none. */
+export function Timeline({ period: { steps }, rows }: { period: Period; rows: Row[] }): ReactNode {
+  if (rows.length === 0) return <Empty icon={ChartColumn} title="Nothing was sent in this time" />;
+  const funnels = new Map(rows.map(({ key, funnel }) => [Date.parse(key), funnel]));
+  const series = FINAL_OUTCOMES.map((name) => ({
+    name: labelOf(name),
+    colour: name,
+    counts: steps.map(({ startMs }) => funnels.get(startMs)?.[name] ?? 0),
+  }));
+  const totals = series.map(({ name, counts }) => `${name} ${formatCount(counts.reduce((a, b) => a + b))}`);
+  return (
+    <ColumnChart
+      summary={`Outcomes over time: ${totals.join(", ")}`}
+      labels={steps.map(({ label }) => label)}
+      series={series}
+    />
+  );
+}

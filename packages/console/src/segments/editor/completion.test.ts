@@ -1,0 +1,37 @@
+import { TagType } from "@belfry/contracts/registry/v1/tag";
+import { expect, test } from "vitest";
+import { offersAt } from "./completion.ts";
+import { placeAfter } from "./place.ts";
+
+const names = {
+  tags: [
+    { name: "Muted", type: TagType.BOOLEAN },
+    { name: 'Say "(hi)"', type: TagType.STRING },
+  ],
+  applications: [{ code: "AB12C-3DE45", name: "Parcels" }],
+  segments: [{ name: "Kansai" }],
+};
+const TAGS = ['"Muted", ', String.raw`"Say \"(hi)\"", `];
+
+function offered(before: string) {
+  const place = placeAfter(before);
+  return place ? offersAt(place, names).map(({ text }) => text) : [];
+}
+
+test.each([
+  ['A("x") * (Se', expect.arrayContaining(["T()", "Segment()"])],
+  ["t(", TAGS],
+  ['T("Mu', TAGS],
+  ['AT("AB12C-3DE45", ', TAGS],
+  ["T(“muted”, ", ["eq, ", "noteq, ", "any", "notset"]],
+  [String.raw`T("Say \"(hi)\"", l`, expect.arrayContaining(["like, "])],
+  ['Tag("AB12C-3DE45", "Muted", eq, ', ["true", "false"]],
+  ["A(", ['"AB12C-3DE45"']],
+  ['A("x", [ios, ', expect.arrayContaining(["windows", "with_tokens"])],
+  ['T("Muted", any) \\ Segment("', ['"Kansai"']],
+  ['T("Muted"', []],
+  ['T("Muted", any) ', []],
+  ['T("Unknown", ', []],
+])("after %s", (before, texts) => {
+  expect(offered(before)).toEqual(texts);
+});

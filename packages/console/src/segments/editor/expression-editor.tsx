@@ -1,0 +1,79 @@
+import { autocompletion, closeBrackets, closeBracketsKeymap } from "@codemirror/autocomplete";
+import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
+import { bracketMatching } from "@codemirror/language";
+import { setDiagnostics } from "@codemirror/lint";
+import { EditorState } from "@codemirror/state";
+import { EditorView, keymap, placeholder } from "@codemirror/view";
+import { type ReactNode, useEffect, useEffectEvent, useRef } from "react";
+import { reasonOf } from "../../api/errors.ts";
+import { useApplications, useSegments, useTags } from "../../api/lists.ts";
+import { useApplication } from "../../shell/application.ts";
+import { Hint } from "../../ui/fields.tsx";
+import { Problem } from "../../ui/notice.tsx";
+import { completeWith } from "./completion.ts";
+import { diagnosticsOf } from "./diagnostics.ts";
+import { look } from "./look.ts";
+
+interface EditorProps {
+  /** Read once, when the editor opens. */
+  initial: string;
+  onChange(text: string): void;
+  error: Error | undefined;
+}
+
+const nonce = document.querySelector<HTMLElement>("meta[property=csp-nonce]")?.nonce ?? "";
+
+/** An editor for the segmentation language, with completion and errors in place. */
+export function ExpressionEditor({ initial, onChange, error }: EditorProps): ReactNode {
+  const parent = useRef<HTMLDivElement>(null);
+  const view = useRef<EditorView>(undefined);
+  const doc = useRef(initial);
+  const [tags, applications, segments] = [useTags(), useApplications(), useSegments(useApplication().code)];
+  const names = useEffectEvent(() => ({
+    tags: tags.data ?? [],
+    applications: applications.data ?? [],
+    segments: segments.data ?? [],
+  }));
+  const changed = useEffectEvent(onChange);
+
+  useEffect(() => {
+    const editor = new EditorView({
+      parent: parent.current ?? undefined,
+      doc: doc.current,
+      extensions: [
+        look,
+        history(),
+        bracketMatching(),
+        closeBrackets(),
+        EditorState.languageData.of(() => [{ closeBrackets: { brackets: ["(", "[", '"'] } }]),
+        autocompletion({ override: [completeWith(names)], icons: false }),
+        keymap.of([...closeBracketsKeymap, ...defaultKeymap, ...historyKeymap]),
+        placeholder('T("Language", like, "en*") \\ Event("Purchase")'),
+        EditorView.cspNonce.of(nonce),
+        EditorView.contentAttributes.of({ "aria-label": "Expression", tabindex: "0" }),
+        EditorView.updateListener.of(({ docChanged, state }) => docChanged && changed(state.doc.toString())),
+      ],
+    });
+    view.current = editor;
+    return () => editor.destroy();
+  }, []);
+
+  const refusal = error ? reasonOf(error) : "";
+  useEffect(() => {
+    view.current?.dispatch(
+      setDiagnostics(view.current.state, diagnosticsOf(view.current.state.doc, refusal)),
+    );
+  }, [refusal]);
+
+  return (
+    <div className="stack tight">
+      <div ref={parent} />
+      <Hint
+        text={
+          "`a * b` is both, `a + b` either, and `a \\ b` the first without the second. Ctrl+Space offers what can come next."
+        }
+      />
+      <Problem error={error} />
+    </div>
+  );
+}

@@ -1,0 +1,63 @@
+import { enumName, parseJson, readCredentials } from "@belfry/contracts";
+import { type Channel, ChannelSchema } from "@belfry/contracts/common/v1/channel";
+import { ApplicationService, CredentialsSchema } from "@belfry/contracts/registry/v1/application";
+import type { JsonObject, JsonValue } from "@bufbuild/protobuf";
+import { useMutation } from "@tanstack/react-query";
+import { type ReactNode, useState } from "react";
+import { useClient } from "../api/lists.ts";
+import { MessageFields } from "../forms/message-fields.tsx";
+import { jsonOf } from "../forms/values.ts";
+import { labelOf } from "../lib/labels.ts";
+import { useApplication } from "../shell/application.ts";
+import { ActionDialog } from "../ui/dialog.tsx";
+import { Choice, FileField } from "../ui/fields.tsx";
+
+const MAX_FILE_BYTES = 1024 * 1024;
+const SOURCES = [
+  ["form", "Type them"],
+  ["file", "Read a JSON file"],
+] as const;
+
+export function CredentialsDialog({ channel, onClose }: { channel: Channel; onClose(): void }): ReactNode {
+  const { code: application } = useApplication();
+  const applications = useClient(ApplicationService);
+  const name = enumName(ChannelSchema, channel);
+  const schema = CredentialsSchema.fields.find((field) => field.name === name)?.message;
+  const [source, setSource] = useState<"form" | "file">("form");
+  const [values, setValues] = useState<JsonObject>({});
+  const [file, setFile] = useState<File>();
+  const save = useMutation({
+    async mutationFn() {
+      const json = source === "file" && file ? await readJsonFile(file) : schema && jsonOf(schema, values);
+      await applications.setCredentials({ application, credentials: readCredentials(name, json ?? {}) });
+    },
+    onSuccess: onClose,
+    // The secrets leave the memory with the dialog.
+    gcTime: 0,
+  });
+  return (
+    <ActionDialog
+      title={`Credentials for ${labelOf(name)}`}
+      verb="Save"
+      mutation={save}
+      onSubmit={save.mutate}
+      onClose={onClose}
+    >
+      <Choice label="Source" options={SOURCES} value={source} onChange={setSource} />
+      {source === "form" && schema && <MessageFields schema={schema} values={values} onChange={setValues} />}
+      {source === "file" && (
+        <FileField
+          label="File"
+          hint="As `belfry credentials set` reads it. For FCM, that is Google's key file."
+          required
+          onChange={setFile}
+        />
+      )}
+    </ActionDialog>
+  );
+}
+
+async function readJsonFile(file: File): Promise<JsonValue> {
+  if (file.size > MAX_FILE_BYTES) throw new Error("the file is too large to be credentials");
+  return parseJson(new Uint8Array(await file.arrayBuffer()));
+}

@@ -1,0 +1,98 @@
+import { RoleSchema } from "@belfry/contracts/auth/v1/access";
+import { type Key, KeyService } from "@belfry/contracts/registry/v1/key";
+import { useMutation } from "@connectrpc/connect-query";
+import { KeyRound, Plus } from "lucide-react";
+import { type ReactNode, useState } from "react";
+import { useApplications, useKeys } from "../api/lists.ts";
+import { formatTime } from "../lib/format.ts";
+import { enumLabel } from "../lib/labels.ts";
+import { Button } from "../ui/buttons.tsx";
+import { ActionDialog } from "../ui/dialog.tsx";
+import { Badge } from "../ui/notice.tsx";
+import { Card } from "../ui/page.tsx";
+import { Empty, Loaded } from "../ui/states.tsx";
+import { Table } from "../ui/table.tsx";
+import { NewKey } from "./new-key.tsx";
+import { SettingsSection } from "./section.tsx";
+
+export default function KeysPage(): ReactNode {
+  const [isCreating, setCreating] = useState(false);
+  const [doomed, setDoomed] = useState<Key>();
+  const names = new Map(useApplications().data?.map(({ code, name }) => [code, name]));
+  const reachOf = ({ reach }: Key): string | undefined =>
+    reach?.allApplications ? "All" : reach?.applications.map((code) => names.get(code) ?? code).join(", ");
+  return (
+    <SettingsSection>
+      <Card
+        title="API keys"
+        note="Those that reach no further than yours."
+        actions={
+          <Button icon={Plus} onClick={() => setCreating(true)}>
+            New key
+          </Button>
+        }
+      >
+        <Loaded query={useKeys()}>
+          {(keys) => (
+            <Table
+              label="API keys"
+              rows={keys}
+              keyOf={({ id }) => id}
+              empty={<Empty icon={KeyRound} title="No keys yet" />}
+              columns={[
+                {
+                  title: "Name",
+                  cell: ({ name, id }) => (
+                    <>
+                      <strong>{name}</strong>
+                      <p className="hint">{id}</p>
+                    </>
+                  ),
+                },
+                { title: "Role", kind: "fixed", cell: ({ role }) => enumLabel(RoleSchema, role) },
+                { title: "Applications", extra: true, cell: reachOf },
+                {
+                  title: "Created",
+                  kind: "fixed",
+                  extra: true,
+                  cell: ({ createTime }) => formatTime(createTime),
+                },
+                {
+                  title: "State",
+                  untitled: true,
+                  kind: "number",
+                  cell: (key) =>
+                    key.revokeTime ? (
+                      <Badge>Revoked</Badge>
+                    ) : (
+                      <Button aria-label={`Revoke ${key.name}`} onClick={() => setDoomed(key)}>
+                        Revoke
+                      </Button>
+                    ),
+                },
+              ]}
+            />
+          )}
+        </Loaded>
+      </Card>
+      {isCreating && <NewKey onClose={() => setCreating(false)} />}
+      {doomed && <Revoke doomed={doomed} onClose={() => setDoomed(undefined)} />}
+    </SettingsSection>
+  );
+}
+
+function Revoke({ doomed: { id, name }, onClose }: { doomed: Key; onClose(): void }): ReactNode {
+  const revoke = useMutation(KeyService.method.revokeKey, { onSuccess: onClose });
+  return (
+    <ActionDialog
+      title={`Revoke “${name}”?`}
+      verb="Revoke the key"
+      danger
+      mutation={revoke}
+      onSubmit={() => revoke.mutate({ id })}
+      onClose={onClose}
+    >
+      <p>Whatever uses it is refused within two seconds. This cannot be undone.</p>
+    </ActionDialog>
+  );
+}

@@ -1,0 +1,45 @@
+import {
+  ApplicationService,
+  Environment,
+  EnvironmentSchema,
+} from "@belfry/contracts/registry/v1/application";
+import { useMutation } from "@connectrpc/connect-query";
+import { type ReactNode, useState } from "react";
+import { useNavigate } from "react-router";
+import { useApplications } from "../api/lists.ts";
+import { enumOptions } from "../lib/labels.ts";
+import { pathIn } from "../shell/application.ts";
+import { Button } from "../ui/buttons.tsx";
+import { SelectField, TextField } from "../ui/fields.tsx";
+import { Form } from "../ui/form.tsx";
+import { Problem } from "../ui/notice.tsx";
+
+/** Creates an application, and goes on to its credentials. */
+export function NewApplication(): ReactNode {
+  const navigate = useNavigate();
+  const { refetch } = useApplications();
+  const [name, setName] = useState("");
+  const [environment, setEnvironment] = useState(Environment.DEVELOPMENT);
+  const create = useMutation(ApplicationService.method.createApplication, {
+    async onSuccess({ application }) {
+      await refetch();
+      navigate(pathIn(application?.code ?? "", "settings", "credentials"));
+    },
+  });
+  return (
+    <Form onSubmit={() => create.mutate({ name, environment })}>
+      <TextField label="Name" required value={name} onChange={setName} />
+      <SelectField
+        label="Environment"
+        hint="It cannot be changed later."
+        options={enumOptions(EnvironmentSchema)}
+        value={environment}
+        onChange={setEnvironment}
+      />
+      <Problem error={create.error} />
+      <Button type="submit" look="primary" busy={create.isPending}>
+        Create the application
+      </Button>
+    </Form>
+  );
+}

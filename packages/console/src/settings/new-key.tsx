@@ -1,0 +1,83 @@
+import { Role, RoleSchema } from "@belfry/contracts/auth/v1/access";
+import { KeyService } from "@belfry/contracts/registry/v1/key";
+import { useMutation } from "@connectrpc/connect-query";
+import { type ReactNode, use, useState } from "react";
+import { OwnAccess } from "../api/access.ts";
+import { useApplications } from "../api/lists.ts";
+import { enumOptions } from "../lib/labels.ts";
+import { useApplication } from "../shell/application.ts";
+import { Button } from "../ui/buttons.tsx";
+import { ActionDialog, Dialog } from "../ui/dialog.tsx";
+import { CheckField, SelectField, TextField } from "../ui/fields.tsx";
+
+const MEANINGS: Partial<Record<Role, string>> = {
+  [Role.ADMIN]: "Everything, within its applications.",
+  [Role.SENDER]: "Counts audiences, sends messages and follows them.",
+  [Role.ANALYST]: "Reads messages, audiences and deliveries.",
+  [Role.DEVICE]: "Registers a device and sets its tags. It ships inside an app.",
+};
+
+export function NewKey({ onClose }: { onClose(): void }): ReactNode {
+  const { reach: ownReach } = use(OwnAccess);
+  const applications = useApplications().data ?? [];
+  const [name, setName] = useState("");
+  const [role, setRole] = useState(Role.SENDER);
+  const [allApplications, setAll] = useState(false);
+  const [codes, setCodes] = useState([useApplication().code]);
+  const create = useMutation(KeyService.method.createKey, { gcTime: 0 });
+
+  if (create.data) {
+    return (
+      <Dialog title="Copy the key now" onClose={onClose}>
+        <TextField
+          label="Key"
+          hint="Only its hash is stored, so it cannot be shown again."
+          readOnly
+          autoFocus
+          onFocus={({ target }) => target.select()}
+          value={create.data.token}
+          onChange={() => {}}
+        />
+        <div className="row end">
+          <Button look="primary" onClick={onClose}>
+            Done
+          </Button>
+        </div>
+      </Dialog>
+    );
+  }
+  const reach = { allApplications, applications: allApplications ? [] : codes };
+  return (
+    <ActionDialog
+      title="New key"
+      verb="Create"
+      mutation={create}
+      onSubmit={() => create.mutate({ name, role, reach })}
+      onClose={onClose}
+    >
+      <TextField label="Name" required value={name} onChange={setName} />
+      <SelectField
+        label="Role"
+        hint={MEANINGS[role]}
+        options={enumOptions<Role>(RoleSchema).filter(([each]) => each in MEANINGS)}
+        value={role}
+        onChange={setRole}
+      />
+      <fieldset className="stack tight">
+        <legend className="label">Applications</legend>
+        {ownReach?.allApplications && (
+          <CheckField label="All, present and future" value={allApplications} onChange={setAll} />
+        )}
+        {!allApplications &&
+          applications.map(({ code, name }) => (
+            <CheckField
+              key={code}
+              label={`${name} (${code})`}
+              value={codes.includes(code)}
+              onChange={(isOn) => setCodes(isOn ? [...codes, code] : codes.filter((each) => each !== code))}
+            />
+          ))}
+      </fieldset>
+    </ActionDialog>
+  );
+}

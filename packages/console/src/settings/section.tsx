@@ -1,0 +1,20 @@
+import type { ReactNode } from "react";
+import { usePath } from "../shell/application.ts";
+import { Page } from "../ui/page.tsx";
+
+export function SettingsSection({ children }: { children: ReactNode }): ReactNode {
+  const path = usePath();
+  return (
+    <Page
+      title="Settings"
+      tabs={[
+        [path("settings"), "General"],
+        [path("settings", "credentials"), "Credentials"],
+        [path("settings", "keys"), "Keys"],
+        [path("settings", "applications"), "Applications"],
+      ]}
+    >
+      {children}
+    </Page>
+  );
+}

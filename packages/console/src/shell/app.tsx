@@ -1,0 +1,47 @@
+import "./shell.css";
+import { KeyService } from "@belfry/contracts/registry/v1/key";
+import { TransportProvider, useQuery } from "@connectrpc/connect-query";
+import { QueryClientProvider } from "@tanstack/react-query";
+import { type ReactNode, useState } from "react";
+import { BrowserRouter, Route, Routes } from "react-router";
+import { OwnAccess } from "../api/access.ts";
+import { connect } from "../api/connection.ts";
+import { reasonOf } from "../api/errors.ts";
+import { session } from "../api/key.ts";
+import { useStore } from "../lib/store.ts";
+import { Loading } from "../ui/states.tsx";
+import { Home } from "./home.tsx";
+import { Layout } from "./layout.tsx";
+import { SignIn } from "./sign-in.tsx";
+
+export function App(): ReactNode {
+  const { key, refusal } = useStore(session);
+  return key === undefined ? <SignIn refusal={refusal} /> : <Connected key={key} apiKey={key} />;
+}
+
+function Connected({ apiKey }: { apiKey: string }): ReactNode {
+  const [{ transport, queries }] = useState(() => connect(apiKey));
+  return (
+    <TransportProvider transport={transport}>
+      <QueryClientProvider client={queries}>
+        <Admitted />
+      </QueryClientProvider>
+    </TransportProvider>
+  );
+}
+
+function Admitted(): ReactNode {
+  const { data: access, error, refetch } = useQuery(KeyService.method.getOwnAccess, {});
+  if (access === undefined)
+    return error ? <SignIn refusal={reasonOf(error)} onRetry={refetch} /> : <Loading />;
+  return (
+    <OwnAccess value={access}>
+      <BrowserRouter>
+        <Routes>
+          <Route path="/apps/:application/*" element={<Layout />} />
+          <Route path="*" element={<Home />} />
+        </Routes>
+      </BrowserRouter>
+    </OwnAccess>
+  );
+}

@@ -1,0 +1,63 @@
+import { MessagingService } from "@belfry/contracts/messaging/v1/messaging";
+import { ApplicationService } from "@belfry/contracts/registry/v1/application";
+import { KeyService } from "@belfry/contracts/registry/v1/key";
+import { TransferService } from "@belfry/contracts/registry/v1/transfer";
+import type { DescMethod } from "@bufbuild/protobuf";
+import { Compass } from "lucide-react";
+import { type ComponentType, lazy, type ReactNode } from "react";
+import { Route, Routes } from "react-router";
+import { useMay } from "../api/access.ts";
+import { Page } from "../ui/page.tsx";
+import { Empty } from "../ui/states.tsx";
+
+const { updateApplication, setCredentials } = ApplicationService.method;
+
+/** Each page within an application, with the RPC that it is useless without, unless every role may call that. */
+const PAGES: [path: string, page: ComponentType, needs?: DescMethod][] = [
+  ["", lazy(() => import("../overview/overview-page.tsx"))],
+  ["compose", lazy(() => import("../compose/compose-page.tsx")), MessagingService.method.notify],
+  ["messages", lazy(() => import("../messages/messages-page.tsx"))],
+  ["messages/:code", lazy(() => import("../messages/message-page.tsx"))],
+  ["reports", lazy(() => import("../reports/reports-page.tsx"))],
+  ["segments", lazy(() => import("../segments/segments-page.tsx"))],
+  ["segments/:code", lazy(() => import("../segments/segment-page.tsx"))],
+  ["devices", lazy(() => import("../devices/devices-page.tsx"))],
+  ["devices/device", lazy(() => import("../devices/device-page.tsx"))],
+  ["devices/tags", lazy(() => import("../devices/tags-page.tsx"))],
+  ["devices/import", lazy(() => import("../devices/import-page.tsx")), TransferService.method.importDevices],
+  ["settings", lazy(() => import("../settings/general-page.tsx")), updateApplication],
+  ["settings/credentials", lazy(() => import("../settings/credentials-page.tsx")), setCredentials],
+  ["settings/keys", lazy(() => import("../settings/keys-page.tsx")), KeyService.method.listKeys],
+  ["settings/applications", lazy(() => import("../settings/applications-page.tsx")), updateApplication],
+  ["demo", lazy(() => import("../demo/demo-page.tsx"))],
+];
+
+export function Pages(): ReactNode {
+  const may = useMay();
+  return (
+    <Routes>
+      {PAGES.map(([path, Content, needs]) => (
+        <Route
+          key={path}
+          path={path}
+          element={
+            needs && !may(needs) ? (
+              <Missing title="Not for this key">Its role may not use this page.</Missing>
+            ) : (
+              <Content />
+            )
+          }
+        />
+      ))}
+      <Route path="*" element={<Missing title="No such page">The address may be mistyped.</Missing>} />
+    </Routes>
+  );
+}
+
+function Missing({ title, children }: { title: string; children: string }): ReactNode {
+  return (
+    <Page title={title}>
+      <Empty icon={Compass} title={children} />
+    </Page>
+  );
+}

@@ -1,0 +1,23 @@
+import { defineConfig } from "vite";
+import { fieldComments } from "./field-comments.ts";
+
+const gateway = process.env.BELFRY_URL ?? "http://127.0.0.1:8080";
+
+export default defineConfig({
+  plugins: [fieldComments()],
+  logLevel: "warn",
+  // The gateway puts a new nonce here for each page that it serves.
+  html: { cspNonce: "BELFRY_NONCE" },
+  build: {
+    outDir: "../../dist/console",
+    emptyOutDir: true,
+    // The content security policy allows no data: URLs.
+    assetsInlineLimit: 0,
+    chunkSizeWarningLimit: 800,
+    reportCompressedSize: false,
+    license: { fileName: "licenses.md" },
+    // The libraries' "use client" means nothing without server components.
+    rolldownOptions: { checks: { pluginTimings: false, moduleLevelDirective: false } },
+  },
+  server: { proxy: { "^/(belfry\\.|deliveries/|devices/|demo/)": gateway } },
+});

@@ -1,0 +1,59 @@
+import { randomBytes } from "node:crypto";
+import type { FastifyPluginAsync } from "fastify";
+import { assetReader, readPage } from "./files.ts";
+
+/** The console's router has all its pages under these. Every other path is the API's. */
+const PAGES = ["/", "/apps/*"];
+
+/** Stands in the built page where the nonce belongs. */
+const NONCE_PLACEHOLDER = "BELFRY_NONCE";
+
+/** The nonce is for the style sheet that the editor makes. No script can use it. */
+function policyWith(nonce: string): string {
+  return [
+    "default-src 'none'",
+    "script-src 'self'",
+    `style-src 'self' 'nonce-${nonce}'`,
+    "img-src 'self'",
+    "font-src 'self'",
+    "connect-src 'self'",
+    "base-uri 'none'",
+    "form-action 'none'",
+    "frame-ancestors 'none'",
+  ].join("; ");
+}
+
+/** Serves the web console. Its files hold no data, so they need no key. */
+export const consoleRoutes: FastifyPluginAsync = async (app) => {
+  const readAsset = assetReader();
+  app.addHook("onRequest", async (_, reply) => {
+    reply.header("X-Content-Type-Options", "nosniff");
+  });
+
+  for (const path of PAGES) {
+    app.get(path, async (_, reply) => {
+      const page = await readPage();
+      if (page === undefined)
+        return reply.status(404).send("The console has not been built. Run: npm run compile\n");
+      const nonce = randomBytes(16).toString("base64");
+      return reply
+        .type("text/html; charset=utf-8")
+        .headers({
+          "Content-Security-Policy": policyWith(nonce),
+          "Cache-Control": "no-store",
+          "Referrer-Policy": "no-referrer",
+        })
+        .send(page.replaceAll(NONCE_PLACEHOLDER, nonce));
+    });
+  }
+
+  app.get<{ Params: { "*": string } }>("/assets/*", async ({ params, headers }, reply) => {
+    const asset = await readAsset(params["*"]);
+    if (asset === undefined) return reply.callNotFound();
+    reply
+      .type(asset.type)
+      .headers({ "Cache-Control": "public, max-age=31536000, immutable", Vary: "Accept-Encoding" });
+    const takesGzip = /\bgzip\b(?!;\s*q=0(\.0*)?\s*(,|$))/.test(String(headers["accept-encoding"]));
+    return takesGzip ? reply.header("Content-Encoding", "gzip").send(asset.gzipped) : reply.send(asset.plain);
+  });
+};

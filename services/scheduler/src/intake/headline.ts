@@ -1,0 +1,18 @@
+import { localesOf, pickerOf } from "@belfry/content";
+import type { Payload } from "@belfry/contracts/messaging/v1/payload";
+
+const MAX_LENGTH = 80;
+
+/** Where the blocks keep their texts, the most telling first. */
+const TEXTS = ["title", "subject", "body", "content"];
+
+/** The start of a payload's title or text, in the locale of a device that has no language. */
+export function headlineOf(payload: Payload | undefined): string {
+  const content = pickerOf(localesOf(payload))("");
+  const fields = Object.values(content ?? {}).flatMap((block) =>
+    typeof block === "object" ? Object.entries(block) : [],
+  );
+  const text: string =
+    TEXTS.map((wanted) => fields.find(([name, value]) => name === wanted && value)?.[1]).find(Boolean) ?? "";
+  return text.length > MAX_LENGTH ? `${text.slice(0, MAX_LENGTH - 1).toWellFormed()}…` : text;
+}
