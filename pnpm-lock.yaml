@@ -651,6 +651,9 @@ importers:
       '@belfry/contracts':
         specifier: workspace:*
         version: link:../packages/contracts
+      '@belfry/event-files':
+        specifier: workspace:*
+        version: link:../packages/event-files
       '@belfry/https-client':
         specifier: workspace:*
         version: link:../packages/https-client
