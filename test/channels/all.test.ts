@@ -34,10 +34,11 @@ test("one request reaches devices on all ten channels, with exact totals", async
   let people = 0;
   /** Three people with an address, and one without. */
   async function register(channel, device_type, mint) {
-    for (const push_token of [mint(), mint(), mint(), ""]) {
-      const Name = `person ${++people}`;
-      await app.register({ device_type, push_token, tags: { Name } });
-      if (push_token) expected[channel].push([push_token, `Hello ${Name}`]);
+    for (const isReachable of [true, true, true, false]) {
+      const [push_token, Name] = [mint(), `person ${++people}`];
+      const { hwid } = await app.register({ device_type, push_token, tags: { Name } });
+      if (isReachable) expected[channel].push([push_token, `Hello ${Name}`]);
+      else await app.v1("unregisterDevice", { hwid });
     }
   }
   await register("wns", 8, () => app.wns.mintChannel());

@@ -13,8 +13,9 @@ export function rolling(platform: Platform) {
 }
 
 /** Waits until every process has found its servers again, and so shows that none has died. */
-export async function allReady({ layouts }: Platform) {
-  for (const { probeUrl } of layouts.flatMap(Object.values)) {
+export async function allReady({ layouts, instances }: Platform) {
+  for (const [name, replica = 0] of instances.map((instance) => instance.split("."))) {
+    const { probeUrl } = layouts[replica][name];
     await expect.poll(async () => (await fetch(`${probeUrl}/readyz`)).text()).toBe("ready\n");
   }
 }

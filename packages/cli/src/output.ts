@@ -1,3 +1,4 @@
+import { pipeline } from "node:stream/promises";
 import { isJsonObject } from "@belfry/contracts";
 import type { JsonObject, JsonValue } from "@bufbuild/protobuf";
 import { Option } from "commander";
@@ -12,6 +13,11 @@ export function jsonOption(): Option {
 
 export function print(text: string): void {
   process.stdout.write(`${text}\n`);
+}
+
+/** Standard output stays open, since other programs may share it. */
+export function printAll(pieces: AsyncIterable<string>): Promise<void> {
+  return pipeline(pieces, process.stdout, { end: false });
 }
 
 /** Progress and advice, kept apart from results. */

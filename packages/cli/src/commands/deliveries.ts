@@ -1,4 +1,3 @@
-import { pipeline } from "node:stream/promises";
 import { plainJson } from "@belfry/contracts";
 import {
   ExplainDeliveryResponseSchema,
@@ -18,7 +17,7 @@ import type { Timestamp } from "@bufbuild/protobuf/wkt";
 import { type Command, Option } from "commander";
 import type { Api, FindApi } from "../api.ts";
 import { anyOf, oneOf, time, wholeNumber } from "../options.ts";
-import { type Format, jsonOption, plain, print, printList } from "../output.ts";
+import { type Format, jsonOption, plain, print, printAll, printList } from "../output.ts";
 import { Patience } from "../patience.ts";
 import { stepsTable } from "./segments.ts";
 
@@ -85,7 +84,7 @@ export function addDeliveryCommands(program: Command, api: FindApi): void {
           includeRetries: retries,
           includeFollowUps: followUps,
         });
-        await pipeline(writeEvents(parts, format), process.stdout);
+        await printAll(writeEvents(parts, format));
       },
     );
 
@@ -121,7 +120,7 @@ export function addDeliveryCommands(program: Command, api: FindApi): void {
           after,
         });
         const connected = await api();
-        await pipeline(async function* (): AsyncIterable<string> {
+        async function* lines(): AsyncIterable<string> {
           let left = count;
           for await (const record of follow(connected, request)) {
             yield `${
@@ -135,7 +134,8 @@ export function addDeliveryCommands(program: Command, api: FindApi): void {
             }\n`;
             if (--left === 0) return;
           }
-        }, process.stdout);
+        }
+        await printAll(lines());
       },
     );
 

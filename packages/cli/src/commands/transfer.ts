@@ -7,7 +7,7 @@ import { messageOf, quote } from "@belfry/contracts";
 import type { CreatedTag, FileFormat, ImportOptions, ImportTarget, Source } from "@belfry/device-files";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Api, FindApi } from "../api.ts";
-import { type Format, jsonOption, plain, print, tell } from "../output.ts";
+import { type Format, jsonOption, plain, print, printAll, tell } from "../output.ts";
 
 interface ImportFlags extends Omit<ImportOptions, "types">, Format {
   app: string;
@@ -47,7 +47,7 @@ export function addTransferCommands(devices: Command, api: FindApi): void {
     .requiredOption("--app <code>", "the application")
     .addOption(new Option("--format <format>").choices(["jsonl", "csv"]).default("jsonl"))
     .action(async ({ app, format }: { app: string; format: FileFormat }) => {
-      await pipeline(exportFile(await api(), app, format), process.stdout);
+      await printAll(exportFile(await api(), app, format));
     });
 }
 
