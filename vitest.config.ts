@@ -7,6 +7,9 @@ export default defineConfig({
         test: {
           name: "units",
           include: ["{packages,services}/*/src/**/*.test.ts"],
+          isolate: false,
+          maxWorkers: 2,
+          unstubEnvs: true,
           testTimeout: 60_000,
           hookTimeout: 60_000,
         },
@@ -18,8 +21,10 @@ export default defineConfig({
           // Only `npm run test:faults` starts the clusters.
           exclude: [...defaultExclude, "test/faults/replicas.test.ts"],
           globalSetup: "test/support/global-setup.ts",
-          // The bus subjects are fixed, so one platform at a time has the NATS server.
-          fileParallelism: false,
+          // Journeys often wait, so three keep two cores busy. A NATS server that is named can serve only one.
+          maxWorkers: process.env.BELFRY_NATS_URL ? 1 : 3,
+          // Loading the services anew for each file would take longer than most files' tests.
+          isolate: false,
           sequence: { groupOrder: 1 },
           testTimeout: 90_000,
           hookTimeout: 90_000,

@@ -8,7 +8,8 @@ import { belfryStreams, type Server, startLocal } from "./servers.ts";
 declare module "vitest" {
   interface ProvidedContext {
     mongodbUrl: string;
-    natsUrl: string;
+    /** The subjects are fixed, so each worker has a server to itself. */
+    natsUrls: string[];
     /** Set by `npm run test:faults`. Without it, the fault suite runs its quick part. */
     allFaults?: boolean;
     /** Of the servers that were started as local binaries. */
@@ -32,10 +33,14 @@ export default async function setup(project: TestProject) {
     else console.error("BELFRY_TEST_CONTAINERS is set, but no Docker engine answers: using local servers.");
   }
   const named = (url?: string) => (url ? { url, stop: async () => {} } : undefined);
-  const [mongodb, nats] = await Promise.all([
+  const [mongodb, ...natsServers] = await Promise.all([
     named(env.BELFRY_MONGODB_URL) ?? start("mongod"),
-    named(env.BELFRY_NATS_URL) ?? start("nats-server"),
+    ...Array.from(
+      { length: project.config.maxWorkers },
+      () => named(env.BELFRY_NATS_URL) ?? start("nats-server"),
+    ),
   ]);
+  const [nats] = natsServers;
 
   // Node reads this variable when a process starts, and the test workers start after this.
   const dir = await mkdtemp(join(tmpdir(), "belfry-test-"));
@@ -44,10 +49,16 @@ export default async function setup(project: TestProject) {
   await writeFile(env.NODE_EXTRA_CA_CERTS, certificate.cert);
 
   project.provide("mongodbUrl", mongodb.url);
-  project.provide("natsUrl", nats.url);
+  project.provide(
+    "natsUrls",
+    natsServers.map(({ url }) => url),
+  );
   project.provide("serverPids", mongodb.pid && nats.pid ? { mongod: mongodb.pid(), nats: nats.pid() } : {});
   project.provide("certificate", certificate);
   return async () => {
-    await Promise.all([mongodb.stop(), nats.stop(), rm(dir, { recursive: true })]);
+    await Promise.all([
+      ...[mongodb, ...natsServers].map((server) => server.stop()),
+      rm(dir, { recursive: true }),
+    ]);
   };
 }

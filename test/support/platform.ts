@@ -8,13 +8,13 @@ import {
   SERVICES,
   type ServiceName,
 } from "@belfry/cli";
-import { freePorts } from "@belfry/local-servers";
 import type { SimulatorOptions } from "@belfry/simulators";
 import { startWnsSimulator } from "@belfry/wns-simulator";
 import { MongoClient } from "mongodb";
 import { afterAll, beforeAll, expect, inject, vi } from "vitest";
 import { belfry, cleanEnv, launch, PROFILE_DIR } from "./command.ts";
 import { belfryStreams, connectNats } from "./servers.ts";
+import { ownNatsUrl, ownPorts } from "./worker.ts";
 
 interface Options {
   /** Runs each service as `belfry serve` from the build. Otherwise they share this process and a movable clock. */
@@ -47,7 +47,7 @@ export function usePlatform(options: Options = {}): Platform {
 
 /** The services, on a database of their own and empty streams, with a WNS simulator. */
 export async function startPlatform(options: Options) {
-  const { processes, env, natsUrl = inject("natsUrl"), replicas = 1, dispatchers = [] } = options;
+  const { processes, env, natsUrl = ownNatsUrl(), replicas = 1, dispatchers = [] } = options;
   let skippedMs = 0;
   const clock = {
     now: () => Date.now() + skippedMs,
@@ -74,6 +74,8 @@ export async function startPlatform(options: Options) {
     BELFRY_NATS_URL: natsUrl,
     BELFRY_EXTRA_HOSTS: providers.map(({ host }) => host).join(),
     BELFRY_LOG_LEVEL: processes ? "debug" : (process.env.BELFRY_LOG_LEVEL ?? "error"),
+    // A reply that a test holds back must not time out on a busy machine.
+    ...(!processes && { BELFRY_PROVIDER_TIMEOUT_MS: "60000" }),
     ...env,
   });
   const [layout] = layouts;
@@ -176,13 +178,9 @@ export async function startPlatform(options: Options) {
 /** Every replica calls all replicas of the others. */
 async function layOutReplicas(replicas: number, env: NodeJS.ProcessEnv) {
   const layouts: Layout[] = [];
-  const ports = () =>
-    layouts.flatMap(Object.values).flatMap(({ env }) => [env.BELFRY_GRPC_PORT, env.BELFRY_PROBE_PORT]);
   while (layouts.length < replicas) {
-    const [http, grpc] = await freePorts(2);
-    layouts.push(await layOut(env, { http, grpc }));
-    const all = [...ports(), ...layouts.map(({ gateway }) => gateway.env.BELFRY_HTTP_PORT)];
-    if (new Set(all).size < all.length) layouts.pop();
+    const [http, grpc] = await ownPorts(2);
+    layouts.push(await layOut(env, { http, grpc }, ownPorts));
   }
   for (const name of SERVICE_NAMES) {
     const variable = `BELFRY_${name.toUpperCase().replaceAll("-", "_")}_ADDRESS`;

@@ -23,9 +23,10 @@ export type Layout = Record<ServiceName, { env: NodeJS.ProcessEnv; probeUrl: str
 export async function layOut(
   base: NodeJS.ProcessEnv,
   gateway: { http: number; grpc: number },
+  pickPorts: (count: number) => Promise<number[]> = freePorts,
 ): Promise<Layout> {
   const taken = [gateway.http, gateway.grpc];
-  const ports = (await freePorts(2 * SERVICE_NAMES.length + taken.length)).filter(
+  const ports = (await pickPorts(2 * SERVICE_NAMES.length + taken.length)).filter(
     (port) => !taken.includes(port),
   );
   const portsOf = (name: ServiceName): { grpc?: number; probe?: number } => {
