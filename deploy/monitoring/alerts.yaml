@@ -1,0 +1,160 @@
+# Prometheus rules for one Belfry installation. docs/monitoring.md has a runbook entry under each alert's name.
+# Every replica of a service reports the same value for a gauge that is read from a store, so these take `max`.
+groups:
+  - name: belfry.services
+    rules:
+      - alert: BelfryServiceDown
+        expr: |
+          absent(belfry_ready{service="gateway"} == 1)
+          or absent(belfry_ready{service="registry"} == 1)
+          or absent(belfry_ready{service="segmentation"} == 1)
+          or absent(belfry_ready{service="scheduler"} == 1)
+          or absent(belfry_ready{service="analytics"} == 1)
+        for: 2m
+        labels:
+          severity: critical
+        annotations:
+          summary: A Belfry service has no ready replica.
+          runbook: docs/monitoring.md#belfryservicedown
+
+      - alert: BelfryReplicaNotReady
+        expr: max by (service, instance) (belfry_ready) == 0
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.service }} at {{ $labels.instance }} is not ready."
+          runbook: docs/monitoring.md#belfryreplicanotready
+
+      - alert: BelfryCallsFailing
+        expr: |
+          sum by (service) (rate(belfry_rpc_duration_seconds_count{code=~"Internal|Unavailable|DeadlineExceeded"}[5m]))
+          / sum by (service) (rate(belfry_rpc_duration_seconds_count[5m])) > 0.05
+        for: 5m
+        labels:
+          severity: critical
+        annotations:
+          summary: "{{ $labels.service }} fails {{ $value | humanizePercentage }} of its gRPC calls."
+          runbook: docs/monitoring.md#belfrycallsfailing
+
+      - alert: BelfryRequestsFailing
+        expr: |
+          sum(rate(belfry_http_duration_seconds_count{status=~"5..", route!="/readyz"}[5m]))
+          / sum(rate(belfry_http_duration_seconds_count{route!~"/healthz|/readyz"}[5m])) > 0.05
+        for: 5m
+        labels:
+          severity: critical
+        annotations:
+          summary: "The gateway answers {{ $value | humanizePercentage }} of HTTP requests with a server error."
+          runbook: docs/monitoring.md#belfryrequestsfailing
+
+      - alert: BelfryNotifySlow
+        expr: |
+          histogram_quantile(0.99, sum by (le) (
+            rate(belfry_rpc_duration_seconds_bucket{service="scheduler", method=~"Notify|SubmitMessages"}[5m])
+          )) > 2
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: "One request to notify in a hundred takes over {{ $value | humanizeDuration }}."
+          runbook: docs/monitoring.md#belfrynotifyslow
+
+      - alert: BelfryGaugeUnreadable
+        expr: sum by (service, gauge) (rate(belfry_gauge_misses_total[5m])) > 0
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.service }} cannot read {{ $labels.gauge }}, so the alerts on it may not fire."
+          runbook: docs/monitoring.md#belfrygaugeunreadable
+
+  - name: belfry.delivery
+    rules:
+      - alert: BelfryTransactionalOverdue
+        expr: max by (waits_for) (belfry_oldest_overdue_seconds{lane="transactional"}) > 60
+        for: 2m
+        labels:
+          severity: critical
+        annotations:
+          summary: "A transactional message has waited {{ $value | humanizeDuration }} for {{ $labels.waits_for }}."
+          runbook: docs/monitoring.md#belfrytransactionaloverdue
+
+      - alert: BelfryMarketingOverdue
+        expr: max by (waits_for) (belfry_oldest_overdue_seconds{lane="marketing"}) > 900
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: "A marketing message has waited {{ $value | humanizeDuration }} for {{ $labels.waits_for }}."
+          runbook: docs/monitoring.md#belfrymarketingoverdue
+
+      - alert: BelfryChannelPaused
+        expr: |
+          max by (channel, reason) (belfry_paused_channels) > 0
+          and on () max(belfry_backlog_deliveries{state="held"}) > 0
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.channel }} is paused in {{ $value }} applications: {{ $labels.reason }}."
+          runbook: docs/monitoring.md#belfrychannelpaused
+
+      # Dead addresses are left out: every old audience has many.
+      - alert: BelfryDeliveriesFailing
+        expr: |
+          sum by (channel) (rate(belfry_delivery_events_total{outcome=~"failed|retrying", reason!~"address_.*"}[10m]))
+          / sum by (channel) (rate(belfry_delivery_events_total{outcome!="skipped"}[10m])) > 0.2
+          and sum by (channel) (increase(belfry_delivery_events_total{outcome!="skipped"}[10m])) > 50
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $value | humanizePercentage }} of the attempts on {{ $labels.channel }} go wrong."
+          runbook: docs/monitoring.md#belfrydeliveriesfailing
+
+      - alert: BelfryProviderSlow
+        expr: histogram_quantile(0.9, sum by (channel, le) (rate(belfry_provider_latency_seconds_bucket[5m]))) > 2.5
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: "One answer in ten on {{ $labels.channel }} takes over {{ $value | humanizeDuration }}."
+          runbook: docs/monitoring.md#belfryproviderslow
+
+  - name: belfry.bus
+    rules:
+      # The dispatchers' backlog is judged by its age, above.
+      - alert: BelfryConsumerLagging
+        expr: max by (stream, consumer) (belfry_bus_pending_messages{stream!="BELFRY_DISPATCH"}) > 1000
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.consumer }} is {{ $value }} messages behind on {{ $labels.stream }}."
+          runbook: docs/monitoring.md#belfryconsumerlagging
+
+      - alert: BelfryBusMessagesDropped
+        expr: sum by (stream, consumer) (increase(belfry_bus_messages_total{result="dropped"}[15m])) > 0
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.consumer }} dropped a message of {{ $labels.stream }} that it cannot handle."
+          runbook: docs/monitoring.md#belfrybusmessagesdropped
+
+      - alert: BelfryDeadLetters
+        expr: sum(increase(belfry_dead_letters_total[15m])) > 0
+        labels:
+          severity: warning
+        annotations:
+          summary: Notify events were refused, and their publishers do not know.
+          runbook: docs/monitoring.md#belfrydeadletters
+
+      - alert: BelfryRollupsBehind
+        expr: max(belfry_oldest_unfolded_seconds) > 600
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: "Delivery events from {{ $value | humanizeDuration }} ago are not in the rollups yet."
+          runbook: docs/monitoring.md#belfryrollupsbehind
