@@ -585,6 +585,9 @@ importers:
       '@belfry/contracts':
         specifier: workspace:*
         version: link:../../packages/contracts
+      '@belfry/dispatch':
+        specifier: workspace:*
+        version: link:../../packages/dispatch
       '@belfry/runtime':
         specifier: workspace:*
         version: link:../../packages/runtime

@@ -16,13 +16,12 @@ import {
   type BusHandler,
   connectService,
   decodeBody,
-  dispatchSubject,
+  dispatchSubscription,
   type Host,
   implement,
   openBus,
   type Route,
   serveGrpc,
-  streams,
 } from "@belfry/runtime";
 import { timestampMs } from "@bufbuild/protobuf/wkt";
 import { ApplicationChannel } from "./application.ts";
@@ -109,8 +108,7 @@ export async function runDispatcher(
   for (const driver of drivers) {
     const applications = new Map<string, ApplicationChannel>();
     for (const lane of [Lane.TRANSACTIONAL, Lane.MARKETING]) {
-      const subject = dispatchSubject(driver.rules.channel, lane);
-      const subscription = { stream: streams.dispatch, name: subject.replaceAll(".", "-"), subject };
+      const subscription = dispatchSubscription(driver.rules.channel, lane);
       await bus.consume(subscription, CLAIMS_AT_ONCE, laneHandler(driver, applications));
     }
   }

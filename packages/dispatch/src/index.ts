@@ -6,3 +6,4 @@ export * from "./provider/exchange.ts";
 export * from "./provider/token-request.ts";
 export * from "./provider/verdicts.ts";
 export * from "./settings.ts";
+export * from "./stand-in.ts";

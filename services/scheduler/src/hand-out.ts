@@ -1,7 +1,8 @@
 import { payloadFor, requireChannelFor } from "@belfry/channels";
-import { Lane } from "@belfry/contracts/common/v1/channel";
+import { type Channel, Lane } from "@belfry/contracts/common/v1/channel";
 import {
   type Delivery,
+  type DispatchBatch,
   DispatchBatchesSchema,
   DispatchBatchSchema,
   MessageContentSchema,
@@ -17,10 +18,12 @@ import {
   type RecipientPage,
   SelectionSchema,
 } from "@belfry/contracts/segmentation/v1/segmentation";
+import { standIn } from "@belfry/dispatch";
 import { type Bus, Cache, type Client, dispatchSubject, type Host, streams } from "@belfry/runtime";
 import { create, fromBinary, toBinary } from "@bufbuild/protobuf";
 import { timestampFromDate } from "@bufbuild/protobuf/wkt";
 import type { Admit } from "./admit.ts";
+import type { Attendance } from "./attendance.ts";
 import { deferralsAt } from "./deferral.ts";
 import { type Batch, LEASE_MS, newBatch, nextRound, openSlots } from "./ledger/batch.ts";
 import type { Ledger } from "./ledger/ledger.ts";
@@ -33,6 +36,7 @@ export interface HandOutParts {
   audiences: Client<typeof AudienceService>;
   applications: Client<typeof ApplicationService>;
   admit: Admit;
+  attendance: Attendance;
 }
 
 /** How soon an application's new zone, quiet hours and cap take effect. */
@@ -73,9 +77,11 @@ export class HandOut {
 
   /** Starts the next round of a waiting batch, or publishes a queued one again. */
   async again(message: MessageDocument, batch: Batch): Promise<Batch | undefined> {
-    const { host, ledger } = this.parts;
+    const { host, ledger, attendance } = this.parts;
     const now = host.clock.now();
     const isQueued = batch.state === "queued";
+    // A batch that nobody has claimed is the sign to look for its dispatcher.
+    if (isQueued) await attendance.isAbsent(requireChannelFor(batch.platform).channel).catch(() => {});
     const due = openSlots(batch, isQueued ? batch.roundTime : roundTimeOf(message, now));
     const slots = await this.#refresh(message, batch, due, await ledger.hwids(batch));
     const next = isQueued
@@ -158,9 +164,21 @@ export class HandOut {
         series: message.series,
       });
     }
-    const subject = dispatchSubject(requireChannelFor(platform).channel, message.lane);
+    const { channel } = requireChannelFor(platform);
+    if (await this.parts.attendance.isStillAbsent(channel)) return this.#standIn(message, work, channel);
+    const subject = dispatchSubject(channel, message.lane);
     const body = toBinary(DispatchBatchesSchema, create(DispatchBatchesSchema, { batches: [work] }));
     await this.parts.bus.append(streams.dispatch, subject, body, `${subject} ${application}`);
+  }
+
+  /** On the bus, the batch would keep its place in the window from other channels, and never end. */
+  async #standIn(message: MessageDocument, batch: DispatchBatch, channel: Channel): Promise<void> {
+    const { host, bus, ledger } = this.parts;
+    const { id, application } = batch;
+    const { timeZone } = await this.#settings.get(application);
+    if (id === undefined || !(await ledger.claim(id))) return;
+    const work = { id, batch, channel, expireTime: Number(message.expireTime), timeZone, jitter: 0 };
+    await standIn(bus, host.log, work, host.clock.now());
   }
 
   async #settingsFor({ lane, localTime }: MessageDocument, { application }: Batch): Promise<Application> {

@@ -24,6 +24,7 @@ import {
 } from "@belfry/runtime";
 import { admitter } from "./admit.ts";
 import { Attachments } from "./attachments.ts";
+import { Attendance } from "./attendance.ts";
 import { backlogCounter } from "./backlog.ts";
 import { followUpHandlers } from "./follow-ups.ts";
 import { HandOut } from "./hand-out.ts";
@@ -86,7 +87,8 @@ export const scheduler: Service = defineService(
     ]);
 
     const admit = admitter({ clock, admission, addresses, inboxes });
-    const handOut = new HandOut({ host, bus, ledger, audiences, applications, admit });
+    const attendance = new Attendance(clock, bus);
+    const handOut = new HandOut({ host, bus, ledger, audiences, applications, admit, attendance });
     const pump = new Pump(
       { host, handOut, readPage: pageReader(host, audiences, messages), messages, ledger },
       config,
@@ -97,7 +99,7 @@ export const scheduler: Service = defineService(
     pumpDueMessages(parts);
     reclaimLapsedLeases(parts);
     republishAfterBusFaults(parts);
-    freeHeldBatches(parts, applications);
+    freeHeldBatches(parts, applications, attendance);
     await consumeNotifyEvents(host, bus, intake);
 
     await serveGrpc(host, config.grpcPort, [

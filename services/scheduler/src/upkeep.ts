@@ -4,6 +4,7 @@ import { Lane } from "@belfry/contracts/common/v1/channel";
 import { DeliveryReportsSchema, type RoundReport } from "@belfry/contracts/delivery/v1/delivery";
 import type { ApplicationService } from "@belfry/contracts/registry/v1/application";
 import { type Bus, type Client, decodeBody, type Host, repeat, sleep, streams } from "@belfry/runtime";
+import type { Attendance } from "./attendance.ts";
 import { LEASE_MS } from "./ledger/batch.ts";
 import type { Ledger } from "./ledger/ledger.ts";
 import type { Messages } from "./messages.ts";
@@ -99,18 +100,18 @@ export function republishAfterBusFaults({ host, bus, messages, ledger }: Parts):
   });
 }
 
-/** Lets held batches go on as soon as their application's pause is over, as when credentials are mended. */
+/** Lets held batches go on as soon as their application's pause is over and their dispatcher is running. */
 export function freeHeldBatches(
   { host, messages, ledger }: Parts,
   registry: Client<typeof ApplicationService>,
+  attendance: Attendance,
 ): void {
   repeat(host, "freeing held batches", 1000, async () => {
     for (const where of await ledger.held()) {
       const { application } = await registry.getApplication({ code: where.application });
-      const status = application?.channels.find(
-        ({ channel }) => channel === requireChannelFor(where.platform).channel,
-      );
-      if (status !== undefined && status.pause === undefined) {
+      const { channel } = requireChannelFor(where.platform);
+      const status = application?.channels.find((each) => each.channel === channel);
+      if (status !== undefined && status.pause === undefined && !(await attendance.isAbsent(channel))) {
         await ledger.free(where, (codes) => messages.wake(codes, host.clock.now()));
       }
     }

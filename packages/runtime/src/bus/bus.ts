@@ -144,6 +144,10 @@ export class Bus {
     return this.jetStream.ensureStream(stream).catch(unavailable);
   }
 
+  unreadMs(subscription: Subscription): Promise<number> {
+    return this.jetStream.unreadMs(subscription).catch(unavailable);
+  }
+
   /** The first message on a subject from a sequence on, if there is one. */
   next(stream: Stream, subject: string, from: number): Promise<StoredMessage | undefined> {
     return this.jetStream.next(stream, subject, from).catch(unavailable);

@@ -77,6 +77,7 @@ const PULL_MS = 30_000;
 const HEARTBEAT_MS = 2000;
 
 const STREAM_NOT_FOUND = 10_059;
+const CONSUMER_NOT_FOUND = 10_014;
 const MESSAGE_NOT_FOUND = 10_037;
 const UNANSWERED: string[] = [ErrorCode.NoResponders, ErrorCode.Timeout];
 
@@ -237,6 +238,20 @@ export class JetStream {
   async hasHandled({ stream, name }: Subscription, sequence: number): Promise<boolean> {
     const info = await this.manager.consumers.info(stream.name, name);
     return info.ack_floor.stream_seq >= sequence || info.num_pending + info.num_ack_pending === 0;
+  }
+
+  /** For how long nobody has taken a message from a consumer: 0 while somebody waits for one, and for ever if it is missing. */
+  async unreadMs({ stream, name }: Subscription): Promise<number> {
+    try {
+      const info = await this.#whileConnected(() => this.manager.consumers.info(stream.name, name));
+      // The client's type has a number for what the server gives in RFC 3339.
+      const since = Date.parse(String(info.delivered.last_active ?? info.created));
+      return info.num_waiting > 0 ? 0 : Date.now() - since;
+    } catch (error) {
+      if (error instanceof NatsError && error.api_error?.err_code === CONSUMER_NOT_FOUND)
+        return Number.POSITIVE_INFINITY;
+      throw error;
+    }
   }
 
   /** Sends the acknowledgements that are still buffered, then closes. */

@@ -1,5 +1,6 @@
 import { enumName } from "@belfry/contracts";
 import { type Channel, ChannelSchema, type Lane, LaneSchema } from "@belfry/contracts/common/v1/channel";
+import type { Subscription } from "./jetstream.ts";
 
 /** A JetStream stream. Belfry creates a missing one and never changes one that exists, so operators may tune it. */
 export type Stream = {
@@ -49,6 +50,12 @@ export const streams = {
 
 export function dispatchSubject(channel: Channel, lane: Lane): string {
   return `belfry.dispatch.${enumName(ChannelSchema, channel)}.${enumName(LaneSchema, lane)}`;
+}
+
+/** The consumer that a channel's dispatchers share for a lane. */
+export function dispatchSubscription(channel: Channel, lane: Lane): Subscription {
+  const subject = dispatchSubject(channel, lane);
+  return { stream: streams.dispatch, name: subject.replaceAll(".", "-"), subject };
 }
 
 export function deliverySubject(application: string, channel: Channel): string {

@@ -1,0 +1,30 @@
+import { RoundEndSchema } from "@belfry/contracts/delivery/v1/delivery";
+import type { Bus, Logger } from "@belfry/runtime";
+import { create } from "@bufbuild/protobuf";
+import { timestampFromMs } from "@bufbuild/protobuf/wkt";
+import type { Verdict } from "./driver.ts";
+import { eventOf, type Work } from "./event.ts";
+import { Reporter } from "./reporter.ts";
+import { reasonToSkip } from "./unsent.ts";
+
+/** The scheduler ends the hold sooner if it sees the dispatcher come. */
+const HOLD_MS = 300_000;
+
+/**
+ * Reports a claimed round in place of a dispatcher that is not running. What could not be sent anyway is skipped,
+ * and the rest is held.
+ */
+export function standIn(bus: Bus, log: Logger, work: Work, now: number): Promise<void> {
+  const reporter = new Reporter(bus, log, work, () => {});
+  for (const delivery of work.batch.deliveries) {
+    const { skipReason: reason, recipient } = delivery;
+    // How long an address rests is the dispatcher's setting.
+    const verdict: Verdict | undefined = reason
+      ? { kind: "skipped", reason }
+      : recipient && reasonToSkip(work, recipient, 0, now);
+    const event = verdict && eventOf(work, delivery, { verdict }, now);
+    if (event) reporter.add(event);
+  }
+  const holdTime = timestampFromMs(Math.min(now + HOLD_MS, work.expireTime));
+  return reporter.end(create(RoundEndSchema, { holdTime, holdReason: "no_dispatcher" }));
+}
