@@ -1,5 +1,4 @@
 export { compileSelection, conditionFilter } from "./compile/compile.ts";
-export { parseExpression } from "./language/parse.ts";
 export { printExpression } from "./language/print.ts";
 export { intersectAudiences, type ParsedAudience, parseAudience } from "./notation.ts";
 export { type Catalogue, needsOf, resolveAudience, tagsNamed } from "./resolve.ts";

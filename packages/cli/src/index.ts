@@ -1,4 +1,4 @@
 // What the journey tests need to lay out a platform as `belfry up` does.
-export { type Api, connectApi } from "./api.ts";
+export { connectApi } from "./api.ts";
 export { SERVICE_NAMES, SERVICES, type ServiceName } from "./services.ts";
 export { type Layout, layOut, newSecrets } from "./up/layout.ts";

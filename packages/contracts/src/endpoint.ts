@@ -7,7 +7,7 @@ export interface Endpoint {
   path: string;
 }
 
-export const MAX_URL_LENGTH = 2048;
+const MAX_URL_LENGTH = 2048;
 
 /** Stricter than a URL parser, which would tidy away user names, backslashes and tabs. */
 const HTTPS_URL = /^https:\/\/([a-z\d.-]+|\[[\da-f:]+\])(?::(\d{1,5}))?([/?][\x21\x22\x24-\x7e]*)?$/i;

@@ -5,8 +5,8 @@ import type { JsonValue } from "@bufbuild/protobuf";
 import { formatDecimal, parseDecimal, toDecimal128 } from "./decimal.ts";
 import type { Comparable } from "./document.ts";
 
-export const MAX_TEXT_LENGTH = 4096;
-export const MAX_LIST_LENGTH = 1000;
+const MAX_TEXT_LENGTH = 4096;
+const MAX_LIST_LENGTH = 1000;
 
 /** A tag's value as callers see it. Dates, prices and versions are text. */
 export type TagValue = number | string | boolean | string[];

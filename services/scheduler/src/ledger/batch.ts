@@ -101,7 +101,7 @@ export function newBatch(
 
 export const NO_TOTALS = totalsOf(new Uint8Array());
 
-export function totalsOf(outcomes: Uint8Array): Totals {
+function totalsOf(outcomes: Uint8Array): Totals {
   const count = (outcome: Outcome): number =>
     outcomes.reduce((sum, each) => sum + Number(each === outcome), 0);
   return {
