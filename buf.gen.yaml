@@ -6,6 +6,9 @@ plugins:
     opt:
       - target=ts
       - import_extension=ts
+  - local: [node, packages/contracts/protoc-gen-comments.js]
+    out: packages/contracts/src/gen
+    strategy: all
   # The client is published alone, so it has its own copy of the few contracts that it uses.
   - local: protoc-gen-es
     out: packages/client/src/gen

@@ -140,6 +140,9 @@ const CONSTANT_ROUTES = ["getInApps", "getPopupForms", "setPurchase", "multiRegi
   (method) => `/json/1.3/${method}`,
 );
 
+/** It holds only the contracts, and openapi.test.ts reads it without a key. */
+const OPEN_ROUTES = ["/openapi.json"];
+
 /** These go by a signature. The channels' own tests try right and wrong ones. */
 const SIGNED_ROUTES = ["/callbacks/:channel/:application"];
 
@@ -168,6 +171,7 @@ test("every route has a row", () => {
   const rows = [
     ...Object.keys({ ...ROUTES, ...SHARED_ROUTES, ...QUERY_ROUTES }),
     ...CONSTANT_ROUTES,
+    ...OPEN_ROUTES,
     ...SIGNED_ROUTES,
   ];
   expect([...new Set(handWritten)].sort()).toEqual(rows.sort());

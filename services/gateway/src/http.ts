@@ -9,6 +9,7 @@ import { deliveryRoutes } from "./deliveries.ts";
 import { demoRoutes } from "./demo.ts";
 import { importRoutes } from "./device-import.ts";
 import { devtodevRoutes } from "./devtodev/routes.ts";
+import { openApiRoutes } from "./openapi/routes.ts";
 import { v1Routes } from "./pushwoosh/v1.ts";
 import { v2Routes } from "./pushwoosh/v2.ts";
 
@@ -50,6 +51,7 @@ export async function serveHttp(
       .send({ code: Code.NotFound, message: `Belfry has no such ${method} route`, details: [] }),
   );
   await app.register(connectRoutes(host, backends.routes));
+  await app.register(openApiRoutes(backends.routes));
   await app.register(v1Routes(host, backends), { prefix: "/json/1.3" });
   await app.register(v2Routes(host, backends), { prefix: "/messaging/v2" });
   await app.register(devtodevRoutes(host, backends), { prefix: "/api/v1" });
