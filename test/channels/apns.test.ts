@@ -147,6 +147,12 @@ describe("signing in", () => {
     expect(await app.check()).toMatchObject({ ok: false, detail: expect.stringContaining("BadCertificate") });
   });
 
+  test("a certificate of the other environment, which only a GOAWAY tells, holds its messages", async () => {
+    const app = await newApp({ certificate: await createCertificate(), sandbox: true });
+    expect((await app.check()).detail).toContain("BadCertificateEnvironment");
+    await app.expectHeld(/BadCertificateEnvironment/);
+  });
+
   test.each([
     [{ sandbox: true }, "BadEnvironmentKeyIdInToken"],
     [{ credentials: { topic: "com.example.other" } }, "TopicDisallowed"],

@@ -34,8 +34,8 @@ const NOBODY = "0".repeat(64);
 const WRONG_APP = "The token is not of this app and environment; check topic and sandbox";
 const NEEDS_NEW_CONNECTION = ["UnrelatedKeyIdInToken", "IdleTimeout"];
 
-/** A certificate that has expired or been revoked ends the TLS handshake, so no reply can name it. */
-const CERTIFICATE_ALERT = /_ALERT_(\w*CERTIFICATE|UNKNOWN_CA)/;
+/** No reply names these: an expired or revoked certificate ends the TLS handshake, and the other environment's gets a GOAWAY. */
+const CERTIFICATE_FAULT = /_ALERT_(\w*CERTIFICATE|UNKNOWN_CA)|^goaway: BadCertificate/;
 
 export function apnsDriver(
   { clock }: DriverParts,
@@ -79,7 +79,7 @@ export function apnsDriver(
             );
           const attempt = await send(TOKEN_LIFE_MS);
           const { reason: fault, detail = "" } = attempt.verdict;
-          if (fault === "network_error" && CERTIFICATE_ALERT.test(detail))
+          if (fault === "network_error" && CERTIFICATE_FAULT.test(detail))
             return { verdict: credentialsRefused(`APNs refused the certificate (${detail})`) };
           const reason = codeOf(attempt);
           if (NEEDS_NEW_CONNECTION.includes(reason)) pool.renew();

@@ -52,6 +52,9 @@ const LAST_STREAM_ID = 2 ** 31 - 1;
 /** An idle connection is closed and not pinged: FCM takes pings amiss, and a dead one would cost a send its timeout. */
 const IDLE_MS = 60_000;
 
+/** Apple gives it in JSON and Google as a bare word. Any other text might quote a request. */
+const GOAWAY_REASON = /^(?:\{\s*"reason"\s*:\s*")?([A-Za-z_]{1,50})(?:"|$)/;
+
 const NOTHING = Buffer.alloc(0);
 
 /**
@@ -211,12 +214,18 @@ export class Session {
         for (const each of this.#streams.values()) this.#sendBody(each);
         break;
       case FrameType.GoAway:
-        this.close("goaway");
-        for (const each of this.#streams.values())
-          if (each.id > uint31At(payload, 0)) this.#end(each, "goaway", true);
-        if (payload.readUInt32BE(4) !== ERROR.none) this.destroy("goaway");
+        this.#takeGoAway(payload);
         break;
     }
+  }
+
+  #takeGoAway(payload: Buffer): void {
+    const [, reason] = GOAWAY_REASON.exec(payload.toString("latin1", 8)) ?? [];
+    const fault = reason ? `goaway: ${reason}` : "goaway";
+    this.close(fault);
+    for (const stream of this.#streams.values())
+      if (stream.id > uint31At(payload, 0)) this.#end(stream, fault, true);
+    if (payload.readUInt32BE(4) !== ERROR.none) this.destroy(fault);
   }
 
   #takeSettings(payload: Buffer): void {

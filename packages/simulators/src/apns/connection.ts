@@ -46,9 +46,9 @@ export class Connection implements ApnsConnection {
   }
 
   /** The streams taken so far are still answered. */
-  goAway(): void {
+  goAway(reason = "Shutdown"): void {
     this.#isGoingAway = true;
     if (!this.session.destroyed)
-      this.session.goaway(0, this.#latestTaken, Buffer.from('{"reason":"Shutdown"}'));
+      this.session.goaway(0, this.#latestTaken, Buffer.from(JSON.stringify({ reason })));
   }
 }

@@ -34,10 +34,7 @@ export class SignIn {
   /** Gives the team, or Apple's reason for refusing it. */
   async teamOf({ header, raw }: Request, connection: Connection): Promise<Team | string> {
     const fingerprint = (raw.socket as TLSSocket).getPeerCertificate()?.fingerprint256;
-    if (fingerprint) {
-      const team = this.teams.get(fingerprint);
-      return team?.sandbox ? "BadCertificateEnvironment" : (team ?? "BadCertificate");
-    }
+    if (fingerprint) return this.teams.get(fingerprint) ?? "BadCertificate";
     const jwt = /^bearer (\S+)$/i.exec(header("authorization"))?.[1];
     if (jwt === undefined) return "MissingProviderToken";
     if (!this.#verified.has(jwt)) this.#verified.set(jwt, this.#verify(jwt));

@@ -1,5 +1,6 @@
 import { generateKeyPairSync, randomUUID, X509Certificate } from "node:crypto";
 import type { Http2Session, IncomingHttpHeaders } from "node:http2";
+import type { TLSSocket } from "node:tls";
 import { isObject, type Json, objectIn, type PushSimulator, randomText, type Scripted } from "../push.ts";
 import { type Reply, type Request, serve } from "../server.ts";
 import { type Account, type Received, record, Script, type SimulatorOptions } from "../simulator.ts";
@@ -98,7 +99,12 @@ export async function startApnsSimulator(options: SimulatorOptions): Promise<Apn
       settings: { maxConcurrentStreams: 1 },
     },
   );
-  server.http2.on("session", (session) => connections.set(session, new Connection(session)));
+  server.http2.on("session", (session) => {
+    const connection = new Connection(session);
+    const fingerprint = (session.socket as TLSSocket).getPeerCertificate()?.fingerprint256;
+    if (signIn.teams.get(fingerprint)?.sandbox) connection.goAway("BadCertificateEnvironment");
+    else connections.set(session, connection);
+  });
 
   function enrol(team: Team, certificate: ApnsAccountOptions["certificate"]): Json {
     if (certificate) {
