@@ -144,3 +144,19 @@ test("a person stops marketing, and resumes it", async () => {
   await app.account.prefer(app.callbackUrl, address, "resume");
   expect(await app.reasons()).toEqual(["accepted", "accepted"]);
 });
+
+test("a 131050 that Meta repeats late does not undo an opt-in", async () => {
+  const { app, address } = await setUp();
+  const [{ messageCode }] = await app.deliver();
+  const [[message], time] = [app.received(), platform.clock.now()];
+  async function optOutAfterReport() {
+    await app.account.report(app.callbackUrl, message, "failed", 131050, time);
+    await followUps(messageCode);
+    return app.optOut(address);
+  }
+  expect(await optOutAfterReport()).toBe("marketing");
+  platform.clock.advance(2000);
+  await app.account.prefer(app.callbackUrl, address, "resume");
+  platform.clock.advance(2000);
+  expect(await optOutAfterReport()).toBe("none");
+});

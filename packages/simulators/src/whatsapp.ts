@@ -35,7 +35,14 @@ export interface WhatsAppAccount extends Account {
   approve(template: WhatsAppTemplate): void;
   /** The request that sets a webhook up. It is true if the answer is the right one. */
   verify(url: string): Promise<boolean>;
-  report(url: string, message: ReceivedWhatsApp, status: string, errorCode?: number): Promise<Answer>;
+  /** `time` is when it happened, for a report that comes late or again. */
+  report(
+    url: string,
+    message: ReceivedWhatsApp,
+    status: string,
+    errorCode?: number,
+    time?: number,
+  ): Promise<Answer>;
   /** A person stops or resumes marketing. */
   prefer(url: string, address: string, value: "stop" | "resume"): Promise<Answer>;
 }
@@ -209,11 +216,11 @@ export async function startWhatsAppSimulator(options: SimulatorOptions): Promise
         const { status, body } = await callBack(`${url}?${query}`, { method: "GET" });
         return status === 200 && body === challenge;
       },
-      report(url, { id, address, json: { biz_opaque_callback_data } }, status, code) {
+      report(url, { id, address, json: { biz_opaque_callback_data } }, status, code, time = now()) {
         const errors = code === undefined ? undefined : [{ code, title: "The message was not delivered" }];
         const to = { recipient_id: idOf(address).wa_id, biz_opaque_callback_data };
         return post(url, "messages", {
-          statuses: [{ id, status, timestamp: String(seconds()), ...to, errors }],
+          statuses: [{ id, status, timestamp: String(Math.floor(time / 1000)), ...to, errors }],
         });
       },
       prefer: (url, address, value) =>

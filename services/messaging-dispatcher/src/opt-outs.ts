@@ -1,6 +1,11 @@
 import { OptOut } from "@belfry/contracts/registry/v1/address";
 import type { Callback } from "@belfry/dispatch";
-import { timestampFromMs } from "@bufbuild/protobuf/wkt";
+import { type Timestamp, timestampFromMs } from "@bufbuild/protobuf/wkt";
+
+/** A provider's time in Unix milliseconds, if it is one. */
+export function eventTimeOf(time: number): Timestamp | undefined {
+  return time > 0 && Number.isSafeInteger(time) ? timestampFromMs(time) : undefined;
+}
 
 /** What the owner of an address has said, and when in Unix milliseconds if the provider tells. */
 type Change = (address: string, time?: number) => NonNullable<Callback["optOuts"]>[number];
@@ -10,7 +15,7 @@ function change(optOut: OptOut, takesBack?: OptOut): Change {
     subject: { case: "address", value },
     optOut,
     takesBack,
-    eventTime: time > 0 && Number.isSafeInteger(time) ? timestampFromMs(time) : undefined,
+    eventTime: eventTimeOf(time),
   });
 }
 

@@ -23,8 +23,8 @@ import {
   wordsOf,
 } from "@belfry/dispatch";
 import type { HttpReply } from "@belfry/https-client";
-import type { JsonObject } from "@bufbuild/protobuf";
-import { optInTo, optOutOf } from "./opt-outs.ts";
+import type { JsonObject, JsonValue } from "@bufbuild/protobuf";
+import { eventTimeOf, optInTo, optOutOf } from "./opt-outs.ts";
 import { requireSignature } from "./signatures.ts";
 
 const OUTCOMES = new Map([
@@ -112,13 +112,17 @@ export function whatsAppDriver({ http, clock }: DriverParts): Driver<WhatsAppAcc
   };
 }
 
+/** Times are in whole seconds. The last moment of one keeps it from seeming older than what came just before. */
+const msOf = (seconds: JsonValue | undefined): number => 1000 * Number(seconds) + 999;
+
 function readStatuses(statuses: JsonObject[]): Callback["followUps"] {
-  return statuses.flatMap(({ id, status, errors, biz_opaque_callback_data: tag }) => {
+  return statuses.flatMap(({ id, status, timestamp, errors, biz_opaque_callback_data: tag }) => {
     const [reason, code] = [textOf(status), objectsOf(errors)[0]?.code];
     const outcome = OUTCOMES.get(reason);
     const addressEffect = code === MARKETING_STOPPED ? AddressEffect.OPT_OUT_OF_MARKETING : undefined;
     const { value: reply } = providerReply(textOf(code), textOf(id));
-    return outcome ? [{ deliveryId: textOf(tag), outcome, reason, reply, addressEffect }] : [];
+    const eventTime = eventTimeOf(msOf(timestamp));
+    return outcome ? [{ deliveryId: textOf(tag), outcome, reason, reply, addressEffect, eventTime }] : [];
   });
 }
 
@@ -127,8 +131,7 @@ function readPreferences(preferences: JsonObject[]): Callback["optOuts"] {
   return preferences.flatMap(({ wa_id: number, user_id: userId, category, value, timestamp }) => {
     const change = category === "marketing_messages" && PREFERENCES.get(textOf(value));
     const ids = [textOf(number) && `+${textOf(number)}`, textOf(userId)].filter(Boolean);
-    // The time is in whole seconds. Its last moment keeps it from seeming older than what came just before.
-    return change ? ids.map((id) => change(PREFIX + id, 1000 * Number(timestamp) + 999)) : [];
+    return change ? ids.map((id) => change(PREFIX + id, msOf(timestamp))) : [];
   });
 }
 

@@ -21,7 +21,7 @@ import {
   streams,
 } from "@belfry/runtime";
 import { create, toBinary } from "@bufbuild/protobuf";
-import { timestampFromMs } from "@bufbuild/protobuf/wkt";
+import { timestampFromMs, timestampMs } from "@bufbuild/protobuf/wkt";
 import type { Ledger } from "./ledger/ledger.ts";
 import type { MessageSummary, Messages } from "./messages.ts";
 
@@ -59,7 +59,9 @@ export function followUpHandlers({
     { application, hwid, platform }: Target,
     news: Partial<FollowUp> & { outcome: Outcome },
   ): Promise<void> {
-    const { outcome, reason, reply, addressEffect } = news;
+    const { outcome, reason, reply, addressEffect, eventTime } = news;
+    // The provider's clock is believed only as far as it can be right.
+    const toldTime = eventTime ? Math.max(timestampMs(eventTime), Number(message.startTime)) : clock.now();
     const { channel } = requireChannelFor(platform);
     const event = create(DeliveryEventSchema, {
       // Each kind of news counts once for a delivery, however often it comes.
@@ -76,7 +78,7 @@ export function followUpHandlers({
       campaign: message.campaign,
       outcome,
       reason,
-      eventTime: timestampFromMs(clock.now()),
+      eventTime: timestampFromMs(Math.min(toldTime, clock.now())),
       reply: reply && { case: "provider", value: reply },
       addressEffect,
       addressRegisterTime: addressEffect ? timestampOf(message.startTime) : undefined,
