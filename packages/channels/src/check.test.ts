@@ -203,3 +203,13 @@ test("content whose logic turns on tags is not refused for what a device without
     expect.stringMatching("fails for a device without tags.*needs a title"),
   ]);
 });
+
+test.each([
+  ["android", Platform.ANDROID],
+  ["amazon", Platform.AMAZON],
+])("sound_enabled gives a warning on %s, where it cannot silence anything", (name, platform) => {
+  const content = { localized_content: { en: { [name]: { body: "Hi", sound_enabled: false } } } };
+  expect(check({ content }, [platform]).warnings).toEqual([
+    expect.stringMatching(/not sent: sound_enabled$/),
+  ]);
+});

@@ -90,7 +90,8 @@ export function androidData(push: PushContent, body: string, occasion: Occasion)
     ...commonKeys(push, occasion),
     header: push.title,
     title: body,
-    s: push.soundEnabled === false ? "" : push.sound,
+    // No key switches sound on or off, so `sound_enabled` alone is left unread, and gives a warning.
+    s: push.sound && push.soundEnabled !== false && push.sound,
     i: push.icon,
     ci: push.customIcon,
     b: push.banner || push.image,
