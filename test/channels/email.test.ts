@@ -128,6 +128,27 @@ test("attachments arrive byte for byte, are stored once, and ride in no batch", 
   expect(Math.max(...sizes)).toBeLessThan(2000);
 });
 
+test("the attachment of a recurring message is kept from one occurrence to the next, and not for good", async () => {
+  const { app } = await setUp();
+  const content = randomBytes(20);
+  const messageCode = await app.notify(undefined, {
+    ...mailing({ subject: { default: "Daily" }, body: "File", attachments: [file("a.bin", content)] }),
+    schedule: { recurrence: { cron: "0 9 * * *", time_zone: "UTC" } },
+  });
+  const series = () => platform.db.collection("messages").findOne({ _id: messageCode });
+  async function daysAfterExpiry() {
+    const { purgeTime } = await platform.db.collection("attachments").findOne({ content });
+    return (purgeTime - (await series()).expireTime) / 86_400_000;
+  }
+  const { startTime } = await series();
+  expect(await daysAfterExpiry()).toBe(90);
+  platform.clock.advance(startTime - platform.clock.now());
+  await expect.poll(() => app.received()).toHaveLength(1);
+  await expect.poll(async () => (await series()).startTime - startTime).toBe(86_400_000);
+  expect(await daysAfterExpiry()).toBe(90);
+  await platform.api.messaging.cancelMessage({ messageCode });
+});
+
 test("a mail that is too large is refused at once, or fails at the relay", async () => {
   const { app } = await setUp();
   const sized = (bytes) =>

@@ -4,6 +4,7 @@ import type { Attachment } from "@belfry/contracts/channels/v1/email";
 import { type StoredAttachment, StoredAttachmentSchema } from "@belfry/contracts/dispatch/v1/dispatch";
 import { create } from "@bufbuild/protobuf";
 import { Binary, type Collection, type Db } from "mongodb";
+import type { Times } from "./schedule.ts";
 
 interface AttachmentDocument {
   /** The digest of its content, so that a file is stored once however many messages have it. */
@@ -15,8 +16,13 @@ interface AttachmentDocument {
 const MAX_ATTACHMENTS = 10;
 const MAX_BYTES = 5 * 1024 * 1024;
 
-/** A recurring message has no end, and each occurrence needs the files. */
-const FOR_GOOD = new Date("9999-01-01");
+/** Each occurrence of a recurring message keeps the files for the next, which must outlast any outage of the scheduler. */
+const SERIES_MARGIN_MS = 90 * DAY_MS;
+
+/** MongoDB purges by its own clock, which may differ from ours. */
+function purgeTimeOf({ expireTime, occurrence }: Times): Date {
+  return new Date(Math.max(Number(expireTime), Date.now()) + (occurrence ? SERIES_MARGIN_MS : DAY_MS));
+}
 
 const digestOf = (content: Uint8Array): string => hash("sha256", content, "base64url");
 
@@ -44,16 +50,19 @@ export class Attachments {
     return new Attachments(collection);
   }
 
-  /** Keeps files for as long as a message may be sent. MongoDB purges by its own clock, which may differ from ours. */
-  async keep(
-    attachments: Attachment[],
-    { expireTime, occurrence }: { expireTime: Date; occurrence?: unknown },
-  ): Promise<void> {
-    const purgeTime = occurrence ? FOR_GOOD : new Date(Math.max(Number(expireTime), Date.now()) + DAY_MS);
+  /** Keeps files for as long as a message may be sent. */
+  async keep(attachments: Attachment[], times: Times): Promise<void> {
+    const purgeTime = purgeTimeOf(times);
     for (const { content } of attachments) {
       const update = { $setOnInsert: { content: new Binary(content) }, $max: { purgeTime } };
       await this.collection.updateOne({ _id: digestOf(content) }, update, { upsert: true });
     }
+  }
+
+  async keepLonger(attachments: StoredAttachment[], times: Times): Promise<void> {
+    if (attachments.length === 0) return;
+    const _id = { $in: attachments.map(({ digest }) => digest) };
+    await this.collection.updateMany({ _id }, { $max: { purgeTime: purgeTimeOf(times) } });
   }
 
   async get(digest: string): Promise<Uint8Array> {

@@ -90,7 +90,7 @@ export const scheduler: Service = defineService(
     const attendance = new Attendance(clock, bus);
     const handOut = new HandOut({ host, bus, ledger, audiences, applications, admit, attendance });
     const pump = new Pump(
-      { host, handOut, readPage: pageReader(host, audiences, messages), messages, ledger },
+      { host, handOut, readPage: pageReader(host, audiences, messages), messages, ledger, attachments },
       config,
     );
     const intake = new Intake({ clock, audiences, applications, messages, presets, attachments, pump });

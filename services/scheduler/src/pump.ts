@@ -1,5 +1,6 @@
 import { Halt } from "@belfry/contracts/dispatch/v1/dispatch";
 import type { Host } from "@belfry/runtime";
+import type { Attachments } from "./attachments.ts";
 import type { HandOut } from "./hand-out.ts";
 import { type Batch, NO_TOTALS } from "./ledger/batch.ts";
 import type { Ledger } from "./ledger/ledger.ts";
@@ -14,6 +15,7 @@ export interface PumpParts {
   readPage: ReadPage;
   messages: Messages;
   ledger: Ledger;
+  attachments: Attachments;
 }
 
 /** How soon a message is looked at again after a fault, or while a lapsed lease is being reclaimed. */
@@ -82,7 +84,7 @@ export class Pump {
     if (message.started) return this.#fillWindow(message, isTaken && message.started === message.turn);
     if (message.cancelTime) return void (await messages.finish(message._id, NO_TOTALS, now));
     if (now < Number(message.startTime)) return Number(message.startTime);
-    if (message.occurrence) return void (await recur(messages, message, now));
+    if (message.occurrence) return void (await recur(this.parts, message, now));
     if (haltOf(message, now) === Halt.PAUSED) return Number(message.expireTime);
     // Taking a due message is what starts it.
     return void (await messages.wake([message._id], now));

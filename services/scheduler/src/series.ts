@@ -1,5 +1,7 @@
+import { MessageContentSchema } from "@belfry/contracts/dispatch/v1/dispatch";
 import { MessageSchema } from "@belfry/contracts/messaging/v1/messaging";
 import { fromBinary } from "@bufbuild/protobuf";
+import type { Attachments } from "./attachments.ts";
 import { occurrenceCode } from "./codes.ts";
 import type { MessageDocument, Messages } from "./messages.ts";
 import { occurrences, type Times } from "./schedule.ts";
@@ -8,7 +10,11 @@ import { occurrences, type Times } from "./schedule.ts";
  * Stores the occurrence of a recurring message that is due as a message of its own, and moves on to the next.
  * Of several that were missed only the latest is sent, and none while the recurring message is paused.
  */
-export async function recur(messages: Messages, series: MessageDocument, now: number): Promise<void> {
+export async function recur(
+  { messages, attachments }: { messages: Messages; attachments: Attachments },
+  series: MessageDocument,
+  now: number,
+): Promise<void> {
   const { schedule } = fromBinary(MessageSchema, series.terms.value());
   const after = schedule ? occurrences(schedule) : () => undefined;
   let due: Times = series;
@@ -16,6 +22,11 @@ export async function recur(messages: Messages, series: MessageDocument, now: nu
   // An occurrence that follows devices' zones starts hours early, so it is missed only once its own time is past.
   while (next?.occurrence && Number(next.occurrence) <= now)
     [due, next] = [next, after(Number(next.occurrence))];
+
+  await attachments.keepLonger(
+    fromBinary(MessageContentSchema, series.content.value()).attachments,
+    next ?? due,
+  );
 
   const { startTime, expireTime, localTime, occurrence = startTime } = due;
   const code = occurrenceCode(series._id, occurrence);
