@@ -7,7 +7,7 @@ import { join, resolve } from "node:path";
 import { createInterface } from "node:readline";
 import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
 import { cleanEnv } from "../support/command.ts";
 import { examplesOf } from "../support/examples.ts";
 import { repositoryFiles } from "./repository.ts";
@@ -88,7 +88,7 @@ const typeCheck = (project: string, file: string) =>
 /** Runs an installed Belfry with its demo, and loads the console. */
 async function expectWorking(project: string) {
   const belfry = await start(project, ["belfry", "up", "--json", "--port", "0", "--data-dir", "data"]);
-  await expect.poll(belfry.stderr).toMatch(/\d+ +received +connected/);
+  await vi.waitFor(() => expect(belfry.stderr()).toMatch(/\d+ +received +connected/));
   const page = await (await fetch(belfry.url)).text();
   const assets = page.match(/\/assets\/[^"]+/g);
   expect(assets).toContainEqual(expect.stringMatching(/\.js$/));
