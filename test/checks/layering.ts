@@ -7,7 +7,7 @@ export type Tree = Map<string, string>;
 const TOP_LEVEL =
   /^(proto|services|packages|deploy|test|docs|\.ci|README\.md|LICENSE|package\.json|pnpm-(workspace|lock)\.yaml)$/;
 const TOOL_CONFIGURATION =
-  /^(\.(git|docker)ignore|\.gitattributes|(biome|knip)\.jsonc?|buf(\.gen)?\.yaml|tsconfig(\.base)?\.json|\w+\.config\.[jt]s)$/;
+  /^(Dockerfile|\.(git|docker)ignore|\.gitattributes|(biome|knip)\.jsonc?|buf(\.gen)?\.yaml|tsconfig(\.base)?\.json|\w+\.config\.[jt]s)$/;
 
 const packages = (...names: string[]) => names.map((name) => `packages/${name}`);
 const PURE = packages(

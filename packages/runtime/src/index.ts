@@ -1,4 +1,4 @@
-export { Counter, Gauge, Histogram } from "prom-client";
+export { Counter, Histogram } from "prom-client";
 export * from "./auth/authenticator.ts";
 export * from "./auth/caller.ts";
 export * from "./bus/bus.ts";
