@@ -7,9 +7,9 @@ const PROGRAM = fileURLToPath(new URL("../../dist/belfry.js", import.meta.url));
 /** Where each process writes a CPU profile when it ends, if anywhere. */
 export const PROFILE_DIR = process.env.BENCH_PROFILE_DIR;
 
-/** The test's own environment, without anything that would point a command at somebody's Belfry. */
+/** The test's own environment, without anything that would point a command at somebody's Belfry or collector. */
 export function cleanEnv() {
-  return Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("BELFRY_")));
+  return Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(BELFRY|OTEL)_/.test(name)));
 }
 
 /** Starts the built `belfry`. Its output gathers in the result as it comes. */

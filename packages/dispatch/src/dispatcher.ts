@@ -25,6 +25,7 @@ import {
 } from "@belfry/runtime";
 import { timestampMs } from "@bufbuild/protobuf/wkt";
 import { ApplicationChannel } from "./application.ts";
+import { BatchSpan } from "./batch-span.ts";
 import { callbackHandlers } from "./callbacks.ts";
 import { credentialHandlers } from "./credential-check.ts";
 import type { Driver } from "./driver.ts";
@@ -65,7 +66,7 @@ export async function runDispatcher(
   host.onStop(() => Promise.all(rounds));
 
   async function deliver(application: ApplicationChannel, work: Work, lease: Lease): Promise<void> {
-    const reporter = new Reporter(bus, host.log, work, count);
+    const reporter = new Reporter(bus, host.log, work, count, BatchSpan.start(host.tracer, work));
     const round = new Round(host, application, work, lease, (event) => reporter.add(event));
     await reporter.end(await round.run());
     lease.release();

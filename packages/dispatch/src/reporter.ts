@@ -6,6 +6,7 @@ import {
 } from "@belfry/contracts/delivery/v1/delivery";
 import { type Bus, deliverySubject, type Logger, sleep, streams } from "@belfry/runtime";
 import { create, toBinary } from "@bufbuild/protobuf";
+import type { BatchSpan } from "./batch-span.ts";
 import type { Work } from "./event.ts";
 
 /** Events that wait here are repeated after a crash, so they do not wait long. */
@@ -26,6 +27,7 @@ export class Reporter {
     private readonly log: Logger,
     private readonly work: Work,
     private readonly count: (events: DeliveryEvent[]) => void,
+    private readonly span: BatchSpan | undefined,
   ) {}
 
   add(event: DeliveryEvent): void {
@@ -37,6 +39,7 @@ export class Reporter {
   /** Resolves when the bus has stored every part. */
   end(end: RoundEnd): Promise<void> {
     this.#flush(end);
+    this.span?.end(end);
     return this.#published;
   }
 
@@ -51,6 +54,7 @@ export class Reporter {
       round,
       part: ++this.#parts,
       end,
+      traceparent: this.span?.traceparent,
       slots: events.map(({ slot }) => slot),
       outcomes: events.map(({ outcome }) => outcome),
       retries: events
@@ -62,6 +66,7 @@ export class Reporter {
     };
     this.#events = [];
     this.count(events);
+    this.span?.count(events);
     const body = toBinary(DeliveryBatchSchema, create(DeliveryBatchSchema, { events, reports: [report] }));
     this.#published = this.#published.then(() => this.#publish(body));
   }

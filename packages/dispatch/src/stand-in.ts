@@ -1,5 +1,7 @@
+import { BatchSpan } from "./batch-span.ts";
+import { deliveryMetrics } from "./metrics.ts";
 import { RoundEndSchema } from "@belfry/contracts/delivery/v1/delivery";
-import type { Bus, Logger } from "@belfry/runtime";
+import type { Bus, Host } from "@belfry/runtime";
 import { create } from "@bufbuild/protobuf";
 import { timestampFromMs } from "@bufbuild/protobuf/wkt";
 import type { Verdict } from "./driver.ts";
@@ -7,15 +9,26 @@ import { eventOf, type Work } from "./event.ts";
 import { Reporter } from "./reporter.ts";
 import { reasonToSkip } from "./unsent.ts";
 
+export type StandIn = (work: Work) => Promise<void>;
+
+export const NO_DISPATCHER = "no_dispatcher";
+
 /** The scheduler ends the hold sooner if it sees the dispatcher come. */
 const HOLD_MS = 300_000;
 
 /**
- * Reports a claimed round in place of a dispatcher that is not running. What could not be sent anyway is skipped,
- * and the rest is held.
+ * Makes the function that reports a claimed round in place of a dispatcher that is not running. What could not be
+ * sent anyway is skipped, and the rest is held.
  */
-export function standIn(bus: Bus, log: Logger, work: Work, now: number): Promise<void> {
-  const reporter = new Reporter(bus, log, work, () => {});
+export function standInFor(host: Host, bus: Bus): StandIn {
+  const count = deliveryMetrics(host);
+  return (work) => {
+    const reporter = new Reporter(bus, host.log, work, count, BatchSpan.start(host.tracer, work));
+    return report(reporter, work, host.clock.now());
+  };
+}
+
+function report(reporter: Reporter, work: Work, now: number): Promise<void> {
   for (const delivery of work.batch.deliveries) {
     const { skipReason: reason, recipient } = delivery;
     // How long an address rests is the dispatcher's setting.
@@ -26,5 +39,5 @@ export function standIn(bus: Bus, log: Logger, work: Work, now: number): Promise
     if (event) reporter.add(event);
   }
   const holdTime = timestampFromMs(Math.min(now + HOLD_MS, work.expireTime));
-  return reporter.end(create(RoundEndSchema, { holdTime, holdReason: "no_dispatcher" }));
+  return reporter.end(create(RoundEndSchema, { holdTime, holdReason: NO_DISPATCHER }));
 }

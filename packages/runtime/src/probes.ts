@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { messageOf } from "@belfry/contracts";
+import { storeGauge } from "./gauges.ts";
 import type { Host } from "./service.ts";
 
 export interface ProbeAnswer {
@@ -24,6 +25,9 @@ export function cannotListen(host: Host, port: number, variable: string, cause: 
 
 /** Serves `/healthz`, `/readyz` and `/metrics`, on a port of their own so that an Ingress need not expose them. */
 export async function serveProbes(host: Host, port: number): Promise<void> {
+  storeGauge(host, { name: "belfry_ready", help: "1 while /readyz answers 200, else 0." }, async () => [
+    { value: Number((await host.unready()).length === 0) },
+  ]);
   async function answer(path: string | undefined): Promise<ProbeAnswer> {
     if (path === "/healthz") return { status: 200, body: "ok\n" };
     if (path === "/readyz") return readiness(host);

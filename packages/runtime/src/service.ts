@@ -5,12 +5,15 @@ import { type Clock, systemClock } from "./clock.ts";
 import { createLogger, LOG_LEVELS, type Logger } from "./log.ts";
 import { serveProbes } from "./probes.ts";
 import { type Environment, port, readSettings, type Settings, setting, wholeNumber } from "./settings.ts";
+import { openTracer, type Tracer, tracingSettings } from "./tracing/tracer.ts";
 
 /** What a service is given to run on. */
 export interface Host {
   readonly log: Logger;
   readonly clock: Clock;
   readonly metrics: Registry;
+  /** Undefined while tracing is off. */
+  readonly tracer: Tracer | undefined;
   /** The address that the service's servers listen on. */
   readonly bindAddress: string;
   /** Fires when the service begins to stop. Loops take no new work after it. */
@@ -44,7 +47,7 @@ const hostSettings = {
   stopTimeoutSeconds: setting("BELFRY_STOP_TIMEOUT_SECONDS", wholeNumber(1, 3600, 45)),
 };
 
-/** Gives a service checked settings, a log, probes, metrics and a graceful stop. */
+/** Gives a service checked settings, a log, probes, metrics, traces and a graceful stop. */
 export function defineService<Config>(
   name: string,
   settings: Settings<Config>,
@@ -52,9 +55,10 @@ export function defineService<Config>(
 ): Service {
   async function start(env: Environment, clock: Clock = systemClock): Promise<RunningService> {
     // Read together first, so that one error lists everything that is wrong.
-    readSettings<Record<string, unknown>>({ ...hostSettings, ...settings }, env);
+    readSettings<Record<string, unknown>>({ ...hostSettings, ...tracingSettings, ...settings }, env);
     const { bindAddress, probePort, logLevel, stopTimeoutSeconds } = readSettings(hostSettings, env);
-    const { host, close } = createHost(createLogger(name, logLevel), clock, bindAddress);
+    const log = createLogger(name, logLevel);
+    const { host, close } = createHost(log, clock, bindAddress, await openTracer(name, env, log));
     host.metrics.setDefaultLabels({ service: name });
 
     let started = false;
@@ -75,8 +79,13 @@ export function defineService<Config>(
   return { name, start };
 }
 
-function createHost(log: Logger, clock: Clock, bindAddress: string): { host: Host; close(): Promise<void> } {
-  const closers: (() => unknown)[] = [];
+function createHost(
+  log: Logger,
+  clock: Clock,
+  bindAddress: string,
+  tracer: Tracer | undefined,
+): { host: Host; close(): Promise<void> } {
+  const closers: (() => unknown)[] = [() => tracer?.close()];
   const checks = new Map<string, () => boolean | Promise<boolean>>();
   const stopping = new AbortController();
   setMaxListeners(0, stopping.signal);
@@ -87,6 +96,7 @@ function createHost(log: Logger, clock: Clock, bindAddress: string): { host: Hos
     log,
     clock,
     metrics,
+    tracer,
     bindAddress,
     stopping: stopping.signal,
     onStop: (close) => closers.push(close),

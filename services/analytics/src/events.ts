@@ -1,6 +1,14 @@
 import { DAY_MS } from "@belfry/contracts";
 import { DeliveryBatchSchema, type DeliveryEvent, Outcome } from "@belfry/contracts/delivery/v1/delivery";
-import { type BusMessage, type Clock, decodeBody, gatheredInsert } from "@belfry/runtime";
+import {
+  type BusMessage,
+  type Clock,
+  decodeBody,
+  gatheredInsert,
+  roundAttributes,
+  type Tracer,
+  traced,
+} from "@belfry/runtime";
 import { create, toBinary } from "@bufbuild/protobuf";
 import { Binary, type Collection, type Db } from "mongodb";
 import { tallyOf, timeOf } from "./tally.ts";
@@ -81,7 +89,7 @@ export class Events {
     return time < this.clock.now() - this.retentionDays * DAY_MS;
   }
 
-  async store(message: BusMessage): Promise<void> {
+  async store(message: BusMessage, tracer?: Tracer): Promise<void> {
     const { events, reports } = decodeBody(DeliveryBatchSchema, message.data);
     const total = events.length;
     const insert = async (
@@ -107,14 +115,17 @@ export class Events {
         purgeTime: new Date(Math.max(message.storeTime, timeOf(first)) + this.retentionDays * DAY_MS),
       });
     };
-    const inserts = reports.map(({ messageCode, sequence, round, part, slots, outcomes }) =>
-      insert(events.splice(0, slots.length), {
+    const inserts = reports.map((report) => {
+      const { messageCode, sequence, round, part, slots, outcomes, traceparent } = report;
+      const span = tracer?.follow("store events", "consumer", traceparent, roundAttributes(report));
+      const inserting = insert(events.splice(0, slots.length), {
         _id: `${messageCode}.${sequence}.${round}.${part}`,
         sequence,
         later: round !== 1 || undefined,
         finalSlots: JSON.stringify(slots.filter((_, index) => outcomes[index] !== Outcome.RETRYING)),
-      }),
-    );
+      });
+      return traced(span, inserting);
+    });
     const followUps = events.map((event) =>
       insert([event], { _id: event.eventId, sequence: FOLLOW_UPS, finalSlots: "[]" }),
     );

@@ -19,6 +19,7 @@ import {
 import { Completeness, DELIVERIES } from "./completeness.ts";
 import { Events } from "./events.ts";
 import { Folder } from "./fold.ts";
+import { exposeUnfolded } from "./metrics.ts";
 import { Rollups } from "./rollups.ts";
 import { analyticsHandlers } from "./service.ts";
 
@@ -56,10 +57,11 @@ export const analytics: Service = defineService(
       Rollups.open(db),
     ]);
     const folder = new Folder(db, events.bundles, rollups);
+    exposeUnfolded(host, events.bundles);
     const completeness = new Completeness(host, bus, events, ledger);
 
     await bus.consume(DELIVERIES, 16, async (message) => {
-      await events.store(message);
+      await events.store(message, host.tracer);
       return "done";
     });
     repeat(host, "folding events into rollups", FOLD_MS, () => folder.fold());

@@ -77,7 +77,7 @@ export function connectBackends(host: Host, addresses: Addresses, limit: RateLim
   const clients = Object.entries(SERVICES).map(([name, [service, owner]]) => {
     const calls = publicMethods(service).map((method) => {
       const forward = forwarder(host, (request) => connectionTo(owner, request), method, limit);
-      routes.push({ method, handle: async (request, call) => forward(request, call) });
+      routes.push({ method, startsTrace: true, handle: async (request, call) => forward(request, call) });
       return [method.localName, forward];
     });
     return [name, Object.fromEntries(calls)];

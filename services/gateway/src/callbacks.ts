@@ -4,6 +4,7 @@ import type { Host } from "@belfry/runtime";
 import type { FastifyPluginAsync } from "fastify";
 import type { Backends } from "./backends.ts";
 import { acceptAnyBody } from "./json-body.ts";
+import { traceparentOf } from "./tracing.ts";
 
 /** The body of an answer can repeat what its request said. */
 const HEADERS = {
@@ -23,18 +24,22 @@ export function callbackRoutes(host: Host, { callbacks }: Backends): FastifyPlug
     app.route<{ Params: { channel: string; application: string } }>({
       method: ["GET", "POST"],
       url: "/:channel/:application",
-      async handler({ params, method, url, headers, body }, reply) {
+      async handler(http, reply) {
+        const { params, method, url, headers, body } = http;
         const channel = findEnum(ChannelSchema, params.channel);
         if (!channel) throw new BelfryError(Code.NotFound, "Belfry has no such channel");
         const signatures = Object.entries(headers).filter(([name]) => name.startsWith("x-"));
-        const answer = await callbacks.handleCallback({
-          application: params.application,
-          channel,
-          method,
-          query: /\?(.*)/s.exec(url)?.[1],
-          headers: Object.fromEntries(signatures.map(([name, value]) => [name, String(value)])),
-          body: body instanceof Uint8Array ? body : undefined,
-        });
+        const answer = await callbacks.handleCallback(
+          {
+            application: params.application,
+            channel,
+            method,
+            query: /\?(.*)/s.exec(url)?.[1],
+            headers: Object.fromEntries(signatures.map(([name, value]) => [name, String(value)])),
+            body: body instanceof Uint8Array ? body : undefined,
+          },
+          { traceparent: traceparentOf(http) },
+        );
         return reply
           .headers(HEADERS)
           .type(answer.contentType || "text/plain")

@@ -46,5 +46,10 @@ export function connectRoutes(host: Host, routes: Route[]): FastifyPluginAsync {
 }
 
 function callOf({ requestHeader, timeoutMs, signal }: HandlerContext): Call {
-  return { authorization: requestHeader.get("authorization") ?? undefined, timeoutMs: timeoutMs(), signal };
+  return {
+    authorization: requestHeader.get("authorization") ?? undefined,
+    traceparent: requestHeader.get("traceparent") ?? undefined,
+    timeoutMs: timeoutMs(),
+    signal,
+  };
 }

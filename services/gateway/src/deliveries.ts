@@ -12,6 +12,7 @@ import { type DescMessage, type JsonValue, type MessageShape, ScalarType } from 
 import type { FastifyPluginAsync, FastifyReply, FastifyRequest } from "fastify";
 import type { Backends } from "./backends.ts";
 import { acceptAnyBody } from "./json-body.ts";
+import { traceparentOf } from "./tracing.ts";
 
 type Query = Record<string, string | string[]>;
 
@@ -84,10 +85,10 @@ function readQuery<Desc extends DescMessage>(schema: Desc, query: Query): Messag
   return readJson(schema, Object.fromEntries(members));
 }
 
-function callOf({ headers }: FastifyRequest, reply: FastifyReply): CallOptions {
+function callOf(http: FastifyRequest, reply: FastifyReply): CallOptions {
   const left = new AbortController();
   reply.raw.once("close", () => left.abort());
-  return { authorization: headers.authorization, signal: left.signal };
+  return { authorization: http.headers.authorization, traceparent: traceparentOf(http), signal: left.signal };
 }
 
 /** A refusal comes before the first piece, and so gets its status. A later error breaks the connection off. */

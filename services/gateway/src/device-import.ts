@@ -6,6 +6,7 @@ import { type Host, publicError } from "@belfry/runtime";
 import type { FastifyPluginAsync, FastifyRequest } from "fastify";
 import type { Backends } from "./backends.ts";
 import { acceptAnyBody } from "./json-body.ts";
+import { traceparentOf } from "./tracing.ts";
 
 type Query = Record<string, string | string[] | undefined>;
 
@@ -29,8 +30,12 @@ const PARAMETERS = [
 export function importRoutes(host: Host, { transfer, tags }: Backends): FastifyPluginAsync {
   let running = 0;
 
-  function targetOf(application: string, authorization: string | undefined): ImportTarget {
-    const call = { authorization, timeoutMs: CHUNK_TIMEOUT_MS };
+  function targetOf(application: string, http: FastifyRequest): ImportTarget {
+    const call = {
+      authorization: http.headers.authorization,
+      traceparent: traceparentOf(http),
+      timeoutMs: CHUNK_TIMEOUT_MS,
+    };
     return {
       application,
       importDevices: (rows) => transfer.importDevices(rows, call),
@@ -49,8 +54,8 @@ export function importRoutes(host: Host, { transfer, tags }: Backends): FastifyP
     app.post<{ Querystring: Query }>("/import", async (request) => {
       // Loaded on demand, since the decoders are large.
       const { checkTarget, parseTypes, runImport } = await import("@belfry/device-files");
-      const { query, headers } = request;
-      const target = targetOf(single(query, "application") ?? "", headers.authorization);
+      const { query } = request;
+      const target = targetOf(single(query, "application") ?? "", request);
       await checkTarget(target);
       const options = { ...readOptions(query), types: parseTypes([query.type ?? []].flat()) };
       if (running >= MAX_IMPORTS_AT_ONCE)

@@ -12,6 +12,7 @@ import { devtodevRoutes } from "./devtodev/routes.ts";
 import { openApiRoutes } from "./openapi/routes.ts";
 import { v1Routes } from "./pushwoosh/v1.ts";
 import { v2Routes } from "./pushwoosh/v2.ts";
+import { traceRequests } from "./tracing.ts";
 
 /** How long requests under way may take to finish when the gateway stops. */
 const DRAIN_MS = 10_000;
@@ -39,6 +40,7 @@ export async function serveHttp(
       reply.elapsedTime / 1000,
     );
   });
+  if (host.tracer) traceRequests(app, host.tracer);
 
   app.get("/healthz", async () => "ok\n");
   app.get("/readyz", async (_, reply) => {

@@ -24,6 +24,7 @@ import {
 import { OptOuts } from "./addresses/opt-outs.ts";
 import { addressHandlers } from "./addresses/service.ts";
 import { groupHandlers } from "./applications/groups.ts";
+import { exposePauses } from "./applications/metrics.ts";
 import { applicationHandlers } from "./applications/service.ts";
 import { Applications } from "./applications/store.ts";
 import { Vault } from "./applications/vault.ts";
@@ -64,6 +65,7 @@ export const registry: Service = defineService(
     const { clock } = host;
     const db = await openMongo(host, config.mongodbUrl);
     const applications = await Applications.open(db, clock, new Vault(config.encryptionKey));
+    exposePauses(host, applications);
     const [keys, tags, devices] = await Promise.all([
       Keys.open(db, clock, config.adminKey),
       Tags.open(db, clock),

@@ -18,8 +18,17 @@ import {
   type RecipientPage,
   SelectionSchema,
 } from "@belfry/contracts/segmentation/v1/segmentation";
-import { standIn } from "@belfry/dispatch";
-import { type Bus, Cache, type Client, dispatchSubject, type Host, streams } from "@belfry/runtime";
+import type { StandIn } from "@belfry/dispatch";
+import {
+  type Bus,
+  Cache,
+  type Client,
+  dispatchSubject,
+  type Host,
+  roundAttributes,
+  streams,
+  traced,
+} from "@belfry/runtime";
 import { create, fromBinary, toBinary } from "@bufbuild/protobuf";
 import { timestampFromDate } from "@bufbuild/protobuf/wkt";
 import type { Admit } from "./admit.ts";
@@ -37,6 +46,7 @@ export interface HandOutParts {
   applications: Client<typeof ApplicationService>;
   admit: Admit;
   attendance: Attendance;
+  standIn: StandIn;
 }
 
 /** How soon an application's new zone, quiet hours and cap take effect. */
@@ -123,7 +133,13 @@ export class HandOut {
 
   #release(message: MessageDocument, batch: Batch, slots: Slots): Batch {
     if (batch.state !== "queued") return batch;
-    const publishing = this.#publish(message, batch, slots)
+    const span = this.parts.host.tracer?.follow(
+      "publish batch",
+      "producer",
+      message.traceparent,
+      roundAttributes({ ...batch, messageCode: message._id }),
+    );
+    const publishing = traced(span, this.#publish(message, batch, slots, span?.traceparent))
       .catch((err) => this.parts.host.log.warn({ err, batch: batch._id }, "could not publish a batch"))
       .finally(() => this.#publishing.delete(publishing));
     this.#publishing.add(publishing);
@@ -131,7 +147,7 @@ export class HandOut {
   }
 
   /** Safe to repeat. */
-  async #publish(message: MessageDocument, batch: Batch, slots: Slots): Promise<void> {
+  async #publish(message: MessageDocument, batch: Batch, slots: Slots, traceparent?: string): Promise<void> {
     const { sequence, round, application, platform, retries } = batch;
     const skipReason = message.cancelTime ? "cancelled" : "";
     const deliveries = openSlots(batch, batch.roundTime).flatMap((slot): Delivery | [] => {
@@ -154,6 +170,7 @@ export class HandOut {
       expireTime: timestampFromDate(message.expireTime),
       sendIntervalMs: message.sendIntervalMs,
       counted: Boolean(message.cap ?? applicationCap),
+      traceparent,
     });
     work.deliveries = deliveries;
     if (!message.cancelTime && batch.roundTime < Number(message.expireTime)) {
@@ -173,12 +190,12 @@ export class HandOut {
 
   /** On the bus, the batch would keep its place in the window from other channels, and never end. */
   async #standIn(message: MessageDocument, batch: DispatchBatch, channel: Channel): Promise<void> {
-    const { host, bus, ledger } = this.parts;
+    const { ledger, standIn } = this.parts;
     const { id, application } = batch;
     const { timeZone } = await this.#settings.get(application);
-    if (id === undefined || !(await ledger.claim(id))) return;
+    if (id === undefined || !(await ledger.claimUnserved(id))) return;
     const work = { id, batch, channel, expireTime: Number(message.expireTime), timeZone, jitter: 0 };
-    await standIn(bus, host.log, work, host.clock.now());
+    await standIn(work);
   }
 
   async #settingsFor({ lane, localTime }: MessageDocument, { application }: Batch): Promise<Application> {

@@ -1,3 +1,4 @@
+import { standInFor } from "@belfry/dispatch";
 import { FollowUpService } from "@belfry/contracts/delivery/v1/follow_up";
 import { LedgerService } from "@belfry/contracts/dispatch/v1/dispatch";
 import { MessagingService } from "@belfry/contracts/messaging/v1/messaging";
@@ -34,6 +35,7 @@ import { Ledger } from "./ledger/ledger.ts";
 import { ledgerHandlers } from "./ledger/service.ts";
 import { Messages } from "./messages.ts";
 import { messagingHandlers } from "./messaging-service.ts";
+import { acceptedCounter, exposeBacklog } from "./metrics.ts";
 import { pageReader } from "./pages.ts";
 import { presetHandlers } from "./presets/service.ts";
 import { Presets } from "./presets/store.ts";
@@ -88,12 +90,23 @@ export const scheduler: Service = defineService(
 
     const admit = admitter({ clock, admission, addresses, inboxes });
     const attendance = new Attendance(clock, bus);
-    const handOut = new HandOut({ host, bus, ledger, audiences, applications, admit, attendance });
+    const handOut = new HandOut({ host, bus, ledger, audiences, applications, admit, attendance, standIn: standInFor(host, bus) });
     const pump = new Pump(
       { host, handOut, readPage: pageReader(host, audiences, messages), messages, ledger, attachments },
       config,
     );
-    const intake = new Intake({ clock, audiences, applications, messages, presets, attachments, pump });
+    const intake = new Intake({
+      clock,
+      audiences,
+      applications,
+      messages,
+      presets,
+      attachments,
+      pump,
+      countAccepted: acceptedCounter(host),
+    });
+    const countBacklog = backlogCounter(db, clock);
+    exposeBacklog(host, db, countBacklog);
     const parts = { host, clock, bus, messages, ledger, pump, intake };
     await settleReports(parts);
     pumpDueMessages(parts);
@@ -103,11 +116,7 @@ export const scheduler: Service = defineService(
     await consumeNotifyEvents(host, bus, intake);
 
     await serveGrpc(host, config.grpcPort, [
-      ...implement(
-        MessagingService,
-        authenticate,
-        messagingHandlers({ ...parts, inboxes, countBacklog: backlogCounter(db, clock) }),
-      ),
+      ...implement(MessagingService, authenticate, messagingHandlers({ ...parts, inboxes, countBacklog })),
       ...implement(PresetService, authenticate, presetHandlers(presets, applications, segments)),
       ...implement(LedgerService, authenticate, ledgerHandlers({ ...parts, attachments, audiences })),
       ...implement(FollowUpService, authenticate, followUpHandlers({ ...parts, applications, devices })),

@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import type { Lane } from "@belfry/contracts/common/v1/channel";
+import { Lane } from "@belfry/contracts/common/v1/channel";
 import { Halt } from "@belfry/contracts/dispatch/v1/dispatch";
 import { gatheredInsert, gatheredUpdate, type Update } from "@belfry/runtime";
 import type { Binary, Collection, Db, Filter, UpdateFilter } from "mongodb";
@@ -28,6 +28,8 @@ export interface MessageDocument extends Times {
   paceTime?: number;
 
   request?: Request;
+  /** The parent of its spans, however late it is sent. Set if it is traced. */
+  traceparent?: string;
   createTime: Date;
   /** When a scheduler should next look at it. Every unfinished message has one, so none is forgotten. */
   dueTime?: Date;
@@ -54,6 +56,8 @@ export interface Request {
 }
 
 export type MessageSummary = Omit<MessageDocument, "selection" | "content">;
+
+export const LANES: readonly Lane[] = [Lane.TRANSACTIONAL, Lane.MARKETING];
 
 /** How long a due message is left to the scheduler that took it. */
 export const TURN_MS = 10_000;

@@ -58,18 +58,23 @@ export function messagingHandlers(parts: MessagingParts): Handlers<typeof Messag
   }
 
   return {
-    notify: async (request, { caller }) => ({
-      result: shown(await intake.accept(submissionOf(request, caller), caller), request),
+    notify: async (request, { caller, traceparent }) => ({
+      result: shown(await intake.accept(submissionOf(request, caller), { caller, traceparent }), request),
     }),
 
-    submitMessages: async ({ submissions }, { caller }) => ({
-      results: await intake.acceptAll(submissions, caller),
+    submitMessages: async ({ submissions }, context) => ({
+      results: await intake.acceptAll(submissions, context),
     }),
 
-    async updateMessage({ messageCode, request }, { caller }) {
+    async updateMessage({ messageCode, request }, { caller, traceparent }) {
       if (request === undefined) throw invalid("request is required");
       const old = await find(messageCode, caller);
-      return { result: shown(await intake.replace(old, submissionOf(request, caller), caller), request) };
+      return {
+        result: shown(
+          await intake.replace(old, submissionOf(request, caller), { caller, traceparent }),
+          request,
+        ),
+      };
     },
 
     cancelMessage: ({ messageCode }, { caller }) => steer("cancel", messageCode, caller),

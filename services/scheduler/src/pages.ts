@@ -7,7 +7,7 @@ import {
   RecipientPageSchema,
   SelectionSchema,
 } from "@belfry/contracts/segmentation/v1/segmentation";
-import { type Client, gather, type Host } from "@belfry/runtime";
+import { type Client, gather, type Host, traced } from "@belfry/runtime";
 import { create, fromBinary } from "@bufbuild/protobuf";
 import { timestampFromDate } from "@bufbuild/protobuf/wkt";
 import type { MessageDocument, Messages } from "./messages.ts";
@@ -50,15 +50,16 @@ export function pageReader(
     weigh: ({ size }) => size,
   });
 
-  return async ({ _id, selection, startTime, expireTime }, pageToken, pageSize) => {
+  return async ({ _id, selection, startTime, expireTime, traceparent }, pageToken, pageSize) => {
     const query = create(PageQuerySchema, {
       selection: fromBinary(SelectionSchema, selection.value()),
       referenceTime: timestampFromDate(startTime),
       pageSize,
       pageToken,
     });
+    const span = host.tracer?.follow("read audience page", "client", traceparent, { "belfry.message": _id });
     try {
-      return await read({ query, size: selection.length() });
+      return await traced(span, read({ query, size: selection.length() }));
     } catch (error) {
       if (host.stopping.aborted || host.clock.now() < Number(expireTime)) throw error;
       // Nothing more could be sent anyway, and a fault that lasts must not keep the message open for ever.

@@ -1,5 +1,6 @@
 import { MessageContentSchema } from "@belfry/contracts/dispatch/v1/dispatch";
 import { MessageSchema } from "@belfry/contracts/messaging/v1/messaging";
+import { type Host, traced } from "@belfry/runtime";
 import { fromBinary } from "@bufbuild/protobuf";
 import type { Attachments } from "./attachments.ts";
 import { occurrenceCode } from "./codes.ts";
@@ -11,7 +12,7 @@ import { occurrences, type Times } from "./schedule.ts";
  * Of several that were missed only the latest is sent, and none while the recurring message is paused.
  */
 export async function recur(
-  { messages, attachments }: { messages: Messages; attachments: Attachments },
+  { host, messages, attachments }: { host: Host; messages: Messages; attachments: Attachments },
   series: MessageDocument,
   now: number,
 ): Promise<void> {
@@ -32,14 +33,19 @@ export async function recur(
   const code = occurrenceCode(series._id, occurrence);
   if (series.pauseTime === undefined) {
     const times = { startTime, expireTime, localTime, createTime: new Date(now), dueTime: new Date(now) };
-    await messages.insert({
+    // Each occurrence has a trace of its own, or that of the series would never end.
+    const attributes = { "belfry.message": code, "belfry.series": series._id };
+    const span = host.tracer?.start("start occurrence", "internal", undefined, attributes);
+    const inserting = messages.insert({
       ...series,
       ...times,
       _id: code,
       series: series._id,
       occurrence: undefined,
       request: undefined,
+      traceparent: span?.traceparent,
     });
+    await traced(span, inserting);
   }
   if (await messages.recur(series, next, now)) return;
 

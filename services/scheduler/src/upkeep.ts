@@ -1,13 +1,22 @@
 // The loops that keep messages moving when no request does.
 import { requireChannelFor } from "@belfry/channels";
-import { Lane } from "@belfry/contracts/common/v1/channel";
 import { DeliveryReportsSchema, type RoundReport } from "@belfry/contracts/delivery/v1/delivery";
 import type { ApplicationService } from "@belfry/contracts/registry/v1/application";
-import { type Bus, type Client, decodeBody, type Host, repeat, sleep, streams } from "@belfry/runtime";
 import type { Attendance } from "./attendance.ts";
+import {
+  type Bus,
+  type Client,
+  decodeBody,
+  type Host,
+  repeat,
+  roundAttributes,
+  sleep,
+  streams,
+  traced,
+} from "@belfry/runtime";
 import { LEASE_MS } from "./ledger/batch.ts";
 import type { Ledger } from "./ledger/ledger.ts";
-import type { Messages } from "./messages.ts";
+import { LANES, type Messages } from "./messages.ts";
 import type { Pump } from "./pump.ts";
 
 interface Parts {
@@ -20,8 +29,6 @@ interface Parts {
 
 const REPORTS = { stream: streams.delivery, name: "scheduler" };
 
-const LANES = [Lane.TRANSACTIONAL, Lane.MARKETING];
-
 const DUE_POLL_MS = 100;
 const PUMPS_PER_LANE = 192;
 const TAKEN_AT_ONCE = 64;
@@ -33,7 +40,13 @@ const SECOND_LOOK_MS = 2000;
 /** Enters dispatchers' reports in the ledger, and refills the window that they free. */
 export function settleReports({ host, bus, messages, ledger, pump }: Parts): Promise<void> {
   async function settle(report: RoundReport): Promise<void> {
-    const batch = await ledger.settle(report);
+    const span = host.tracer?.follow(
+      "settle report",
+      "consumer",
+      report.traceparent,
+      roundAttributes(report),
+    );
+    const batch = await traced(span, ledger.settle(report));
     if (batch?.state === "done" && batch.sequence === 0 && batch.nextPageToken === "") {
       // The message had only this batch, which is true of most, and needs no further look at the ledger.
       await messages.finish(batch.message, batch.totals, host.clock.now());

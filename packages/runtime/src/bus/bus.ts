@@ -2,6 +2,7 @@ import { BelfryError, Code, invalid, isRefusal, messageOf } from "@belfry/contra
 import { type BinaryReadOptions, type DescMessage, fromBinary, type MessageShape } from "@bufbuild/protobuf";
 import { Counter } from "prom-client";
 import { gather } from "../gather.ts";
+import { storeGauge } from "../gauges.ts";
 import { repeat, sleep } from "../loop.ts";
 import type { Host } from "../service.ts";
 import {
@@ -53,7 +54,8 @@ export async function openBus(host: Host, config: { natsUrl: string; streamRepli
 
 /** Publishing, and the one loop that pulls and acknowledges. */
 export class Bus {
-  readonly #handled: Counter<"consumer" | "result">;
+  readonly #handled: Counter<"stream" | "consumer" | "result">;
+  readonly #subscriptions: Subscription[] = [];
   readonly #appenders = new Map<string, (body: Uint8Array) => Promise<void>>();
 
   constructor(
@@ -63,9 +65,24 @@ export class Bus {
     this.#handled = new Counter({
       name: "belfry_bus_messages_total",
       help: "Bus messages handled, by result: done, later, fault or dropped.",
-      labelNames: ["consumer", "result"],
+      labelNames: ["stream", "consumer", "result"],
       registers: [host.metrics],
     });
+    storeGauge(
+      host,
+      {
+        name: "belfry_bus_pending_messages",
+        help: "Bus messages that a consumer has yet to acknowledge.",
+        labelNames: ["stream", "consumer"],
+      },
+      () =>
+        Promise.all(
+          this.#subscriptions.map(async (each) => ({
+            labels: labelsOf(each),
+            value: await jetStream.pending(each),
+          })),
+        ),
+    );
   }
 
   /** Resolves once the stream has stored the message. */
@@ -92,6 +109,9 @@ export class Bus {
   /** Handles messages until the service stops, `concurrency` at a time. It pulls only what can start. */
   async consume(subscription: Subscription, concurrency: number, handle: BusHandler): Promise<void> {
     await this.jetStream.ensureConsumer(subscription);
+    this.#subscriptions.push(subscription);
+    // Prometheus sees no increase in a series that begins at 1.
+    this.#handled.inc({ ...labelsOf(subscription), result: "dropped" }, 0);
     const running = new Map<PulledMessage, Promise<unknown>>();
     let onFreed: (() => void) | undefined;
     const keepAlive = setInterval(() => {
@@ -106,7 +126,7 @@ export class Bus {
       if (running.size >= concurrency) await new Promise<void>((resolve) => (onFreed = resolve));
       const free = concurrency - running.size;
       for await (const message of this.jetStream.pull(subscription, free, this.host.stopping)) {
-        const settled = this.#settle(subscription.name, message, handle).finally(() => {
+        const settled = this.#settle(subscription, message, handle).finally(() => {
           running.delete(message);
           onFreed?.();
         });
@@ -116,7 +136,7 @@ export class Bus {
     });
   }
 
-  async #settle(consumer: string, message: PulledMessage, handle: BusHandler): Promise<void> {
+  async #settle(subscription: Subscription, message: PulledMessage, handle: BusHandler): Promise<void> {
     const result = await handle(message).catch((err) => {
       const context = { err, subject: message.subject, sequence: message.sequence };
       if (isRefusal(err)) this.host.log.error(context, "dropped a bus message that cannot be handled");
@@ -125,7 +145,7 @@ export class Bus {
     });
     if (result === "done" || result === "dropped") message.ack();
     else message.nak(Math.min(250 * 2 ** (message.deliveryCount - 1), MAX_NAK_DELAY_MS));
-    this.#handled.inc({ consumer, result });
+    this.#handled.inc({ ...labelsOf(subscription), result });
   }
 
   /** Calls `mend` whenever a stream answers again after a fault in which the bus may have lost messages. */
@@ -185,6 +205,10 @@ export class Bus {
     }
     return true;
   }
+}
+
+function labelsOf({ stream, name }: Subscription): { stream: string; consumer: string } {
+  return { stream: stream.name, consumer: name };
 }
 
 function unavailable(cause: unknown): never {

@@ -13,6 +13,7 @@ import {
   type JetStreamClient,
   type JetStreamManager,
   type JsMsg,
+  Match,
   type NatsConnection,
   NatsError,
   nanos,
@@ -39,6 +40,8 @@ export interface BusMessage {
   sequence: number;
   /** 1 the first time that it is handed out. */
   deliveryCount: number;
+  /** The publisher's header of that name, in any letter case. */
+  traceparent: string | undefined;
 }
 
 export interface PulledMessage extends BusMessage {
@@ -234,6 +237,12 @@ export class JetStream {
     }
   }
 
+  /** How many messages a consumer has yet to acknowledge. */
+  async pending({ stream, name }: Subscription): Promise<number> {
+    const info = await this.#whileConnected(() => this.manager.consumers.info(stream.name, name));
+    return info.num_pending + info.num_ack_pending;
+  }
+
   /** Whether every message up to `sequence` has been acknowledged. */
   async hasHandled({ stream, name }: Subscription, sequence: number): Promise<boolean> {
     const info = await this.manager.consumers.info(stream.name, name);
@@ -297,6 +306,7 @@ function wrap(message: JsMsg): PulledMessage {
     storeTime: Math.floor(message.info.timestampNanos / 1e6),
     sequence: message.seq,
     deliveryCount: message.info.deliveryCount,
+    traceparent: message.headers?.get("traceparent", Match.IgnoreCase),
     ack: () => message.ack(),
     nak: (delayMs) => message.nak(delayMs),
     working: () => message.working(),

@@ -16,6 +16,8 @@ export interface CallOptions {
   authorization?: string;
   timeoutMs?: number;
   signal?: AbortSignal;
+  /** Puts the call in a trace. */
+  traceparent?: string;
 }
 
 export type Client<Service extends DescService> = {
@@ -141,8 +143,10 @@ function relayError(error: ServiceError, method: DescMethod): BelfryError {
   return new BelfryError(code, error.details);
 }
 
-function metadataOf({ authorization }: CallOptions): Metadata {
+function metadataOf({ authorization, traceparent }: CallOptions): Metadata {
   const metadata = new Metadata();
+  // It may be a caller's, and a malformed one must not fail the call.
+  if (traceparent && /^[\da-f-]{55}$/.test(traceparent)) metadata.set("traceparent", traceparent);
   if (authorization === undefined) return metadata;
   if (!/^[\x20-\x7e]{0,300}$/.test(authorization)) {
     throw new BelfryError(Code.Unauthenticated, "the API key is unknown or revoked");

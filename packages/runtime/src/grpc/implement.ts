@@ -32,10 +32,10 @@ export function implement<Service extends DescService>(
     const handler = handlers[method.localName] as (request: Message, context: Context) => object;
     return {
       method,
-      async handle(request, { authorization, timeoutMs, signal }) {
+      async handle(request, { authorization, timeoutMs, signal, traceparent }) {
         const caller = await authenticate(authorization);
         caller.admit(access);
-        const answer = handler(request, { caller, timeoutMs, signal });
+        const answer = handler(request, { caller, timeoutMs, signal, traceparent });
         if (method.methodKind === "unary") return answer;
         return whileValid(answer as AsyncIterable<object>, () => authenticate(authorization));
       },

@@ -25,11 +25,15 @@ export interface Call {
   timeoutMs: number | undefined;
   /** Fires when the caller has gone or the deadline has passed. */
   signal: AbortSignal;
+  /** The parent of the spans that the call causes, if it is traced. */
+  traceparent: string | undefined;
 }
 
 /** Answers one RPC, with a message or a stream of them as its kind demands. */
 export interface Route {
   method: DescMethod;
+  /** Set at the edge. Elsewhere a call has a span only if its caller has, which leaves polling and renewals out. */
+  startsTrace?: boolean;
   handle(request: Message, call: Call): Promise<object | AsyncIterable<object>>;
 }
 
@@ -45,10 +49,14 @@ export function publicError(host: Host, error: unknown): BelfryError {
     error instanceof BelfryError
       ? error
       : (storeFault(error) ?? new BelfryError(Code.Internal, "internal error", { cause: error }));
-  if (!isRefusal(known) && known.code !== Code.Canceled) {
+  if (isFault(known)) {
     host.log[known.code === Code.Internal ? "error" : "warn"]({ err: known }, "a call failed");
   }
   return known;
+}
+
+function isFault(error: BelfryError): boolean {
+  return error.code !== Code.Canceled && !isRefusal(error);
 }
 
 /** Serves routes over gRPC until the service stops. */
@@ -67,27 +75,41 @@ export async function serveGrpc(
 
   /** Runs one call to its end and gives the status of a failure. */
   async function run(
-    { method, handle }: Route,
+    { method, handle, startsTrace }: Route,
     call: ServerUnaryCall<Buffer, object>,
     respond: (response: object, signal: AbortSignal) => unknown,
   ): Promise<StatusObject | undefined> {
     const endTimer = durations.startTimer({ method: method.name });
+    const span = host.tracer?.[startsTrace ? "start" : "follow"](
+      pathOf(method).slice(1),
+      "server",
+      call.metadata.get("traceparent")[0]?.toString(),
+      { "rpc.system": "grpc", "rpc.service": method.parent.typeName, "rpc.method": method.name },
+    );
     const ended = new AbortController();
     call.once("cancelled", () => ended.abort(null));
     try {
       const authorization = call.metadata.get("authorization")[0]?.toString();
-      const context = { authorization, timeoutMs: timeLeft(method, call), signal: ended.signal };
+      const context = {
+        authorization,
+        timeoutMs: timeLeft(method, call),
+        signal: ended.signal,
+        traceparent: span?.traceparent,
+      };
       await respond(
         await withDeadline(handle(decodeRequest(method, call.request), context), context),
         ended.signal,
       );
       endTimer({ code: "Ok" });
+      span?.end();
       return undefined;
     } catch (error) {
       const known = ended.signal.aborted
         ? new BelfryError(Code.Canceled, "cancelled")
         : publicError(host, error);
       endTimer({ code: Code[known.code] });
+      span?.set({ "rpc.grpc.status_code": known.code });
+      span?.end(isFault(known) ? Code[known.code] : undefined);
       return statusOf(known);
     }
   }

@@ -4,6 +4,7 @@ import type { FastifyPluginAsync, FastifyRequest } from "fastify";
 import type { Backends } from "../backends.ts";
 import { missing } from "../fields.ts";
 import { acceptAnyBody, jsonBody } from "../json-body.ts";
+import { traceparentOf } from "../tracing.ts";
 import { TrackedFields } from "../tracked-fields.ts";
 import { awaitReport } from "./report.ts";
 import { submissionsOf } from "./submissions.ts";
@@ -30,7 +31,10 @@ export function devtodevRoutes(host: Host, backends: Backends): FastifyPluginAsy
       if (!isJsonObject(body)) throw invalid("the body must be a JSON object");
       const fields = new TrackedFields(body);
       const token = fields.text("user_token") || http.query.user_token;
-      const call = { authorization: token ? `Token ${token}` : http.headers.authorization };
+      const call = {
+        authorization: token ? `Token ${token}` : http.headers.authorization,
+        traceparent: traceparentOf(http),
+      };
       const appId = fields.text("app_id") || missing("app_id");
       const drafts = submissionsOf(fields);
 

@@ -13,6 +13,7 @@ import type { FastifyPluginAsync, FastifyReply, FastifyRequest } from "fastify";
 import type { Backends } from "../backends.ts";
 import { Fields } from "../fields.ts";
 import { acceptAnyBody, jsonBody } from "../json-body.ts";
+import { traceparentOf } from "../tracing.ts";
 import { deviceMethods } from "./v1-devices.ts";
 import { filterMethods } from "./v1-filters.ts";
 import { inboxMethods } from "./v1-inbox.ts";
@@ -59,7 +60,12 @@ export function v1Routes(host: Host, backends: Backends): FastifyPluginAsync {
         }
         const auth = fields.text("auth");
         const authorization = auth === "" ? http.headers.authorization : `Token ${auth}`;
-        return send(reply, 200, "OK", await method(fields, { authorization }));
+        return send(
+          reply,
+          200,
+          "OK",
+          await method(fields, { authorization, traceparent: traceparentOf(http) }),
+        );
       });
     }
   };

@@ -9,6 +9,7 @@ import type { JsonObject } from "@bufbuild/protobuf";
 import type { FastifyPluginAsync, FastifyRequest } from "fastify";
 import type { Backends } from "../backends.ts";
 import { acceptAnyBody, jsonBody } from "../json-body.ts";
+import { traceparentOf } from "../tracing.ts";
 
 /** Pushwoosh's Messaging API v2, whose bodies are our own contracts as JSON. */
 export function v2Routes(host: Host, { messaging }: Backends): FastifyPluginAsync {
@@ -51,8 +52,8 @@ export function v2Routes(host: Host, { messaging }: Backends): FastifyPluginAsyn
   };
 }
 
-function callOf({ headers }: FastifyRequest): CallOptions {
-  return { authorization: headers.authorization };
+function callOf(http: FastifyRequest): CallOptions {
+  return { authorization: http.headers.authorization, traceparent: traceparentOf(http) };
 }
 
 function replyOf({ result }: { result?: NotifyResult }): JsonObject {

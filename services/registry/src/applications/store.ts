@@ -48,6 +48,11 @@ export interface PauseDocument {
   retryTime?: Date;
 }
 
+export interface PauseCount {
+  _id: { channel: string; reason: string };
+  count: number;
+}
+
 /** Device calls are many, and may act on settings that are this old. */
 const CACHE_MS = 1000;
 
@@ -193,6 +198,23 @@ export class Applications {
       },
       { $unset: { [`${path}.pause`]: "" } },
     );
+  }
+
+  /** How many applications have each kind of pause, of those that last beyond a time. */
+  countPauses(time: number): Promise<PauseCount[]> {
+    return this.#collection
+      .aggregate<PauseCount>([
+        { $project: { channel: { $objectToArray: "$channels" } } },
+        { $unwind: "$channel" },
+        {
+          $match: {
+            "channel.v.pause": { $exists: true },
+            "channel.v.pause.retryTime": { $not: { $lte: new Date(time) } },
+          },
+        },
+        { $group: { _id: { channel: "$channel.k", reason: "$channel.v.pause.reason" }, count: { $sum: 1 } } },
+      ])
+      .toArray();
   }
 
   async #update(

@@ -13,7 +13,7 @@ import {
   type AudienceService,
   SelectionSchema,
 } from "@belfry/contracts/segmentation/v1/segmentation";
-import type { Caller, Client } from "@belfry/runtime";
+import type { Caller, Client, Context } from "@belfry/runtime";
 import { create, toBinary } from "@bufbuild/protobuf";
 import { Binary } from "mongodb";
 import type { MessageDocument } from "../messages.ts";
@@ -35,6 +35,9 @@ export interface Draft {
   attachments: Attachment[];
 }
 
+/** Who made a request, and the span that it came in. */
+export type Origin = Pick<Context, "caller" | "traceparent">;
+
 export interface DraftParts {
   audiences: Client<typeof AudienceService>;
   applications: Client<typeof ApplicationService>;
@@ -44,7 +47,7 @@ export interface DraftParts {
 export async function draftMessage(
   parts: DraftParts,
   submission: Submission,
-  caller: Caller,
+  { caller, traceparent }: Origin,
   now: number,
 ): Promise<Draft> {
   const { listing, schedule, sendRate, metaData } = submission;
@@ -69,12 +72,15 @@ export async function draftMessage(
   if (listing?.latestUserDevice && !listing.identifiers.some(({ kind }) => kind === IdentifierKind.USER_ID)) {
     warnings.push("use_latest_user_device has no effect without users");
   }
-  const { selection = create(SelectionSchema), unknownIdentifiers } = await parts.audiences.resolveAudience({
-    audiences: audiencesOf(submission).map((audience) => ({ ...audience, application, platforms })),
-    listing,
-    reach: caller.reach,
-    valueNames: content.valueNames,
-  });
+  const { selection = create(SelectionSchema), unknownIdentifiers } = await parts.audiences.resolveAudience(
+    {
+      audiences: audiencesOf(submission).map((audience) => ({ ...audience, application, platforms })),
+      listing,
+      reach: caller.reach,
+      valueNames: content.valueNames,
+    },
+    { traceparent },
+  );
   if (application === "" && selection.applications.length === 0) {
     throw new BelfryError(Code.PermissionDenied, "the audience has no application that this key reaches");
   }
@@ -102,6 +108,7 @@ export async function draftMessage(
     terms: new Binary(toBinary(MessageSchema, terms)),
     cap: cap && { days: cap.days, count: cap.count },
     sendIntervalMs,
+    traceparent,
     createTime: new Date(now),
     dueTime: times.startTime,
   };

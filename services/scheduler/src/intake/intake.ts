@@ -1,5 +1,6 @@
 import { hash } from "node:crypto";
 import { checkCount, checkLength, invalid, isRefusal, placed, wrongState } from "@belfry/contracts";
+import type { Lane } from "@belfry/contracts/common/v1/channel";
 import {
   MessageSchema,
   type NotifyResult,
@@ -15,7 +16,7 @@ import { type MessageDocument, type MessageSummary, type Messages, TURN_MS } fro
 import { applyPresets } from "../presets/apply.ts";
 import type { Presets } from "../presets/store.ts";
 import type { Pump } from "../pump.ts";
-import { type Draft, type DraftParts, draftMessage, MAX_NAME_LENGTH } from "./draft.ts";
+import { type Draft, type DraftParts, draftMessage, MAX_NAME_LENGTH, type Origin } from "./draft.ts";
 
 const MAX_SUBMISSIONS = 1000;
 const CHECKS_AT_ONCE = 16;
@@ -26,6 +27,7 @@ export interface IntakeParts extends DraftParts {
   messages: Messages;
   presets: Presets;
   pump: Pump;
+  countAccepted(lane: Lane): void;
 }
 
 /** An idempotency key is unique within its application, or without one among keys of the same reach. */
@@ -43,19 +45,19 @@ export class Intake {
   constructor(private readonly parts: IntakeParts) {}
 
   /** Resolves once the message is stored. A repeated `request_id` gets the first request's result. */
-  async accept(submission: Submission, caller: Caller): Promise<NotifyResult> {
-    return (await this.#check(submission, caller))();
+  async accept(submission: Submission, origin: Origin): Promise<NotifyResult> {
+    return (await this.#check(submission, origin))();
   }
 
   /** Stores none unless all pass. */
-  async acceptAll(submissions: Submission[], caller: Caller): Promise<NotifyResult[]> {
+  async acceptAll(submissions: Submission[], origin: Origin): Promise<NotifyResult[]> {
     checkCount("the list of messages", submissions, MAX_SUBMISSIONS);
     const stores: (() => Promise<NotifyResult>)[] = [];
     while (stores.length < submissions.length) {
       const checks = submissions
         .slice(stores.length, stores.length + CHECKS_AT_ONCE)
         .map((submission, index) =>
-          this.#check(submission, caller).catch((error) => {
+          this.#check(submission, origin).catch((error) => {
             throw submissions.length > 1 ? placed(`message ${stores.length + index + 1}`, error) : error;
           }),
         );
@@ -64,11 +66,11 @@ export class Intake {
     return Promise.all(stores.map((store) => store()));
   }
 
-  async replace(old: MessageSummary, submission: Submission, caller: Caller): Promise<NotifyResult> {
+  async replace(old: MessageSummary, submission: Submission, origin: Origin): Promise<NotifyResult> {
     if (submission.requestId !== "" && submission.requestId !== old.request?.id) {
       throw invalid("a message keeps its request_id when it is replaced");
     }
-    const { message, unknownIdentifiers } = await this.#draft(submission, caller);
+    const { message, unknownIdentifiers } = await this.#draft(submission, origin);
     const replacement = { ...message, _id: old._id };
     if (!(await this.parts.messages.replace(old, replacement))) {
       throw wrongState("the message can no longer be replaced, as it has started or ended");
@@ -76,22 +78,22 @@ export class Intake {
     return resultOf(replacement, unknownIdentifiers);
   }
 
-  async #draft(submission: Submission, caller: Caller): Promise<Draft> {
+  async #draft(submission: Submission, origin: Origin): Promise<Draft> {
     const { clock, presets, attachments } = this.parts;
     const now = clock.now();
-    const whole = await applyPresets(submission, (code) => presets.get(code, caller));
-    const draft = await draftMessage(this.parts, whole, caller, now);
+    const whole = await applyPresets(submission, (code) => presets.get(code, origin.caller));
+    const draft = await draftMessage(this.parts, whole, origin, now);
     await attachments.keep(draft.attachments, draft.message);
     return draft;
   }
 
   /** Returns the step that stores the message. */
-  async #check(submission: Submission, caller: Caller): Promise<() => Promise<NotifyResult>> {
+  async #check(submission: Submission, origin: Origin): Promise<() => Promise<NotifyResult>> {
     const { clock, messages } = this.parts;
     const { application, requestId: id, requestIdLifetime: lifetime } = submission;
-    const key = requestKeyOf(application, caller, id);
+    const key = requestKeyOf(application, origin.caller, id);
     try {
-      const { message, unknownIdentifiers } = await this.#draft(submission, caller);
+      const { message, unknownIdentifiers } = await this.#draft(submission, origin);
       const expireTime = lifetime && new Date(clock.now() + durationMs(lifetime));
       const request = key === undefined ? undefined : { id, key, expireTime, unknownIdentifiers };
       return () => this.#store({ ...message, _id: newMessageCode(), request }, unknownIdentifiers);
@@ -118,6 +120,7 @@ export class Intake {
           : await messages.confirm(message.request.key, clock.now());
       return first ? resultOf(first) : this.#store(draft, unknownIdentifiers);
     }
+    this.parts.countAccepted(message.lane);
     if (startsNow) void pump.pump(message._id, message);
     return resultOf(message, unknownIdentifiers);
   }

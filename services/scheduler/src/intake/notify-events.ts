@@ -1,4 +1,5 @@
 import {
+  Code,
   checkApplicationCode,
   invalid,
   isRefusal,
@@ -8,7 +9,17 @@ import {
 } from "@belfry/contracts";
 import { Role } from "@belfry/contracts/auth/v1/access";
 import { type NotifyRequest, NotifyRequestSchema } from "@belfry/contracts/messaging/v1/messaging";
-import { type Bus, type BusMessage, Caller, decodeBody, type Host, streams } from "@belfry/runtime";
+import {
+  type Bus,
+  type BusMessage,
+  Caller,
+  Counter,
+  decodeBody,
+  type Host,
+  type Span,
+  streams,
+  traced,
+} from "@belfry/runtime";
 import { publishDeadLetter } from "./dead-letters.ts";
 import type { Intake } from "./intake.ts";
 import { submissionOf } from "./notify-request.ts";
@@ -18,7 +29,13 @@ import { submissionOf } from "./notify-request.ts";
  * and no other. An event that is refused goes to `belfry.dead-letter.<app>` with the reason.
  */
 export function consumeNotifyEvents(host: Host, bus: Bus, intake: Intake): Promise<void> {
-  return bus.consume({ stream: streams.notify, name: "scheduler" }, 32, async (event) => {
+  const deadLetters = new Counter({
+    name: "belfry_dead_letters_total",
+    help: "Notify events that were refused.",
+    registers: [host.metrics],
+  });
+
+  async function handle(event: BusMessage, span: Span | undefined): Promise<"done"> {
     const token = event.subject.slice(event.subject.lastIndexOf(".") + 1);
     // Names the event for good, so that a redelivery is no second message.
     const eventKey = `bus:${event.storeTime}:${event.sequence}`;
@@ -26,14 +43,23 @@ export function consumeNotifyEvents(host: Host, bus: Bus, intake: Intake): Promi
       const application = checkApplicationCode(token);
       const request = readEvent(event, application);
       request.requestId ||= eventKey;
-      const publisher = new Caller(Role.SENDER, { allApplications: false, applications: [application] });
-      await intake.accept(submissionOf(request, publisher), publisher);
+      const caller = new Caller(Role.SENDER, { allApplications: false, applications: [application] });
+      const origin = { caller, traceparent: span?.traceparent };
+      const { messageCode } = await intake.accept(submissionOf(request, caller), origin);
+      span?.set({ "belfry.message": messageCode });
     } catch (error) {
       if (!isRefusal(error)) throw error;
       host.log.warn({ subject: event.subject, reason: error.message }, "refused a notify event");
       await publishDeadLetter(bus, token, event, eventKey, error.message);
+      deadLetters.inc();
+      span?.set({ "belfry.refusal": Code[error.code] });
     }
     return "done";
+  }
+
+  return bus.consume({ stream: streams.notify, name: "scheduler" }, 32, (event) => {
+    const span = host.tracer?.start("accept notify event", "consumer", event.traceparent);
+    return traced(span, handle(event, span));
   });
 }
 

@@ -10,6 +10,8 @@ interface BatchDocument extends Batch {
   /** A JSON array, by slot. As one value it costs MongoDB next to nothing to pass over. */
   hwids?: string;
   purgeTime?: Date;
+  /** When it was first found to have no dispatcher. */
+  unservedTime?: Date;
 }
 
 export interface Progress {
@@ -131,11 +133,16 @@ export class Ledger {
   }
 
   /** Waits for a majority: a claim that a fail-over undid would be granted twice, and its whole round repeated. */
-  claim(id: BatchRound): Promise<boolean> {
+  claim(id: BatchRound, more?: UpdateFilter<BatchDocument>): Promise<boolean> {
     return this.#update(
       { _id: idOf(id), round: id.round, state: "queued" },
-      { $set: { state: "sending", dueTime: this.#leaseEnd() } },
+      { $set: { state: "sending", dueTime: this.#leaseEnd() }, ...more },
     );
+  }
+
+  /** Claims a round in place of a dispatcher that is not running. */
+  claimUnserved(id: BatchRound): Promise<boolean> {
+    return this.claim(id, { $min: { unservedTime: new Date(this.clock.now()) } });
   }
 
   /** Extends leases, and returns those that are no longer held. */

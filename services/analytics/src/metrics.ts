@@ -1,0 +1,33 @@
+import { type Host, storeGauge } from "@belfry/runtime";
+import type { Collection } from "mongodb";
+import { BUS_ORDER, type Bundle } from "./events.ts";
+
+/** Counting reads each bundle, so it stops here. */
+const MAX_COUNTED_BUNDLES = 10_000;
+
+const UNFOLDED = { tally: { $exists: true } };
+
+export function exposeUnfolded(host: Host, bundles: Collection<Bundle>): void {
+  storeGauge(
+    host,
+    { name: "belfry_unfolded_events", help: "Stored delivery events that are not in the rollups yet." },
+    async () => {
+      const sum = { $group: { _id: null, events: { $sum: { $size: "$devices" } } } };
+      const pipeline = [{ $match: UNFOLDED }, { $limit: MAX_COUNTED_BUNDLES }, sum];
+      const [all] = await bundles.aggregate<{ events: number }>(pipeline, { hint: "unfolded" }).toArray();
+      return [{ value: all?.events ?? 0 }];
+    },
+  );
+  storeGauge(
+    host,
+    {
+      name: "belfry_oldest_unfolded_seconds",
+      help: "Age of the oldest stored event that is not in the rollups.",
+    },
+    async () => {
+      const options = { hint: "unfolded", sort: BUS_ORDER, projection: { storeTime: 1 } };
+      const oldest = await bundles.findOne(UNFOLDED, options);
+      return [{ value: oldest ? Math.max(host.clock.now() - Number(oldest.storeTime), 0) / 1000 : 0 }];
+    },
+  );
+}

@@ -1,0 +1,55 @@
+import { enumName } from "@belfry/contracts";
+import { type Lane, LaneSchema } from "@belfry/contracts/common/v1/channel";
+import { Counter, type Host, storeGauge } from "@belfry/runtime";
+import type { Db } from "mongodb";
+import type { CountBacklog } from "./backlog.ts";
+import { LANES } from "./messages.ts";
+import { oldestOverdue } from "./overdue.ts";
+
+/** Makes the function that counts a stored message. */
+export function acceptedCounter(host: Host): (lane: Lane) => void {
+  const counter = new Counter({
+    name: "belfry_messages_accepted_total",
+    help: "Requests to notify that were stored as a new message.",
+    labelNames: ["lane"],
+    registers: [host.metrics],
+  });
+  const lanes = new Map(LANES.map((lane) => [lane, counter.labels(enumName(LaneSchema, lane))]));
+  for (const count of lanes.values()) count.inc(0);
+  return (lane) => lanes.get(lane)?.inc();
+}
+
+export function exposeBacklog(host: Host, db: Db, countBacklog: CountBacklog): void {
+  const labelNames = ["state"];
+  storeGauge(
+    host,
+    { name: "belfry_backlog_messages", help: "Unfinished messages.", labelNames },
+    async () => {
+      const backlog = await countBacklog(() => true);
+      const states = ["scheduled", "sending", "paused"] as const;
+      return states.map((state) => ({ labels: { state }, value: backlog[`${state}Messages`] }));
+    },
+  );
+  storeGauge(
+    host,
+    {
+      name: "belfry_backlog_deliveries",
+      help: "Deliveries in the ledger without a final outcome.",
+      labelNames,
+    },
+    async () => {
+      const backlog = await countBacklog(() => true);
+      const states = ["sending", "waiting", "held"] as const;
+      return states.map((state) => ({ labels: { state }, value: backlog[`${state}Deliveries`] }));
+    },
+  );
+  storeGauge(
+    host,
+    {
+      name: "belfry_oldest_overdue_seconds",
+      help: "How long the oldest work that could go on has waited for a service.",
+      labelNames: ["lane", "waits_for"],
+    },
+    () => oldestOverdue(db, host.clock.now()),
+  );
+}
