@@ -32,12 +32,12 @@ async function read(service: string, skipMs = 5000) {
     )?.value;
 }
 
-async function overdue(skipMs?: number) {
+/** The waits of about ten minutes or more. */
+async function overdue() {
   const before = seen.length;
-  await read("scheduler", skipMs);
+  await read("scheduler");
   const ages = seen.slice(before).filter(({ name }) => name === "belfry_oldest_overdue_seconds");
   expect(ages).toHaveLength(8);
-  // A jump of the clock makes every look overdue for a moment.
   return Object.fromEntries(
     ages
       .filter(({ value }) => value > 590)
@@ -62,6 +62,7 @@ test("counts messages, and shows what analytics has not folded", async () => {
   // A fold that cannot be read stops all folding.
   const folds = platform.db.collection("folds");
   await expect.poll(async () => (await read("analytics"))("unfolded_events")).toBe(0);
+  await expect.poll(() => folds.findOne()).toMatchObject({ bundles: [] });
   await folds.updateOne({ _id: "latest" }, { $set: { bundles: "broken" } });
   await (await appWithDevice()).deliver();
   const analytics = await read("analytics");
@@ -93,7 +94,9 @@ test("a batch that no dispatcher takes is overdue however often it is published,
 test("work for a dispatcher that is not deployed stays overdue while it is held, round after round", async () => {
   const app = await createApp(platform);
   await app.register({ device_type: 1 });
-  const code = await app.notify({ payload: { content: { localized_content: { default: { ios: { body: "Hi" } } } } } });
+  const code = await app.notify({
+    payload: { content: { localized_content: { default: { ios: { body: "Hi" } } } } },
+  });
   const batch = () => platform.db.collection("batches").findOne({ message: code });
   await expect.poll(batch).toMatchObject({ state: "queued" });
   for (const round of [1, 2, 3]) {
@@ -103,14 +106,17 @@ test("work for a dispatcher that is not deployed stays overdue while it is held,
   expect(Object.keys(await overdue())).toEqual(["marketing push-dispatcher"]);
   await platform.api.messaging.cancelMessage({ messageCode: code });
   await finished(platform, code);
-  expect((await read("scheduler"))("delivery_events_total", { channel: "apns", reason: "cancelled" })).toBe(1);
+  expect((await read("scheduler"))("delivery_events_total", { channel: "apns", reason: "cancelled" })).toBe(
+    1,
+  );
 });
 
 test("a message whose audience cannot be read is overdue", async () => {
   const app = await appWithDevice();
   const code = await app.notify({ schedule: { after: "3600s" } });
   await platform.stopService("segmentation");
-  expect(await overdue(TEN_MINUTES)).toEqual({});
+  platform.clock.advance(TEN_MINUTES);
+  await expect.poll(overdue).toEqual({});
   platform.clock.advance(6 * TEN_MINUTES);
   await expect
     .poll(() => platform.db.collection("messages").findOne({ _id: code }))
@@ -124,7 +130,8 @@ test("held work shows as a pause with its reason, and is not overdue", async () 
   const app = await appWithDevice({ credentials: false });
   const code = await app.notify();
   await settled(platform, code);
-  expect(await overdue(TEN_MINUTES)).toEqual({});
+  platform.clock.advance(TEN_MINUTES);
+  await expect.poll(overdue).toEqual({});
   expect((await read("scheduler"))("backlog_deliveries", { state: "held" })).toBe(1);
   expect((await read("registry"))("paused_channels", { channel: "wns", reason: "no_credentials" })).toBe(1);
   await app.setCredentials();

@@ -135,6 +135,17 @@ test("a scheduled message and its retry stay in the trace of the request", async
   await expect.poll(() => branches(traceparent)).toEqual(overHttp);
 });
 
+test("an occurrence of a recurring message has a trace of its own", async () => {
+  const { app } = await appWithDevices();
+  const traceparent = newTraceparent();
+  const series = await notify(app, traceparent, { schedule: { recurrence: { cron: "0 0 1 1 *", time_zone: "UTC" } } });
+  const $set = { startTime: new Date(), dueTime: new Date() };
+  await platform.db.collection("messages").updateOne({ _id: series }, { $set });
+  const start = () => collector.spans().find(({ attributes }) => attributes["belfry.series"] === series);
+  await expect.poll(() => named(traceOf(start().trace), "send batch")).toHaveLength(1);
+  expect(traceparent).not.toContain(start().trace);
+});
+
 test("a trace that is not sampled has no spans, and a malformed traceparent begins a new one", async () => {
   const { app } = await appWithDevices();
   const unsampled = await notify(app, newTraceparent("00"));
@@ -158,7 +169,7 @@ test("only the edge begins traces, and a fault marks its span, which a stop stil
   expect(traceOf(traceparent)).toMatchObject([
     { failed: true, attributes: { "http.response.status_code": 503 } },
   ]);
-  const roots = collector.spans().filter(({ parent }) => !parent);
+  const roots = collector.spans().filter(({ parent, name }) => !parent && name !== "start occurrence");
   expect([...new Set(roots.map(({ service }) => service))]).toEqual(["belfry-gateway"]);
 });
 

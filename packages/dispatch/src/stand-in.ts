@@ -1,11 +1,11 @@
-import { BatchSpan } from "./batch-span.ts";
-import { deliveryMetrics } from "./metrics.ts";
 import { RoundEndSchema } from "@belfry/contracts/delivery/v1/delivery";
 import type { Bus, Host } from "@belfry/runtime";
 import { create } from "@bufbuild/protobuf";
 import { timestampFromMs } from "@bufbuild/protobuf/wkt";
+import { BatchSpan } from "./batch-span.ts";
 import type { Verdict } from "./driver.ts";
 import { eventOf, type Work } from "./event.ts";
+import { deliveryMetrics } from "./metrics.ts";
 import { Reporter } from "./reporter.ts";
 import { reasonToSkip } from "./unsent.ts";
 

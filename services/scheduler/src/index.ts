@@ -1,4 +1,3 @@
-import { standInFor } from "@belfry/dispatch";
 import { FollowUpService } from "@belfry/contracts/delivery/v1/follow_up";
 import { LedgerService } from "@belfry/contracts/dispatch/v1/dispatch";
 import { MessagingService } from "@belfry/contracts/messaging/v1/messaging";
@@ -10,6 +9,7 @@ import { DeviceService } from "@belfry/contracts/registry/v1/device";
 import { InboxService } from "@belfry/contracts/registry/v1/inbox";
 import { SegmentService } from "@belfry/contracts/segmentation/v1/segment";
 import { AudienceService } from "@belfry/contracts/segmentation/v1/segmentation";
+import { standInFor } from "@belfry/dispatch";
 import {
   askRegistry,
   connectService,
@@ -90,7 +90,16 @@ export const scheduler: Service = defineService(
 
     const admit = admitter({ clock, admission, addresses, inboxes });
     const attendance = new Attendance(clock, bus);
-    const handOut = new HandOut({ host, bus, ledger, audiences, applications, admit, attendance, standIn: standInFor(host, bus) });
+    const handOut = new HandOut({
+      host,
+      bus,
+      ledger,
+      audiences,
+      applications,
+      admit,
+      attendance,
+      standIn: standInFor(host, bus),
+    });
     const pump = new Pump(
       { host, handOut, readPage: pageReader(host, audiences, messages), messages, ledger, attachments },
       config,

@@ -1,8 +1,8 @@
-import { NO_DISPATCHER } from "@belfry/dispatch";
 import { CHANNELS, requireChannelFor } from "@belfry/channels";
 import { enumName } from "@belfry/contracts";
 import { type Lane, LaneSchema } from "@belfry/contracts/common/v1/channel";
 import type { Platform } from "@belfry/contracts/common/v1/platform";
+import { NO_DISPATCHER } from "@belfry/dispatch";
 import type { Sample } from "@belfry/runtime";
 import type { Db } from "mongodb";
 import { LEASE_MS } from "./ledger/batch.ts";
@@ -25,7 +25,9 @@ const SERVICES = ["scheduler", ...new Set(CHANNELS.map(({ dispatcher }) => `${di
  */
 export async function oldestOverdue(db: Db, now: number): Promise<Sample[]> {
   const lanes = LANES.map(async (lane) => {
-    const waits = (await Promise.all([untaken(db, lane), stalled(db, lane, now), unserved(db, lane, now)])).flat();
+    const waits = (
+      await Promise.all([untaken(db, lane), stalled(db, lane, now), unserved(db, lane, now)])
+    ).flat();
     return SERVICES.map((service) => {
       const ages = waits
         .filter((wait) => serviceOf(wait) === service)
@@ -53,7 +55,9 @@ function untaken(db: Db, lane: Lane): Promise<Wait[]> {
 }
 
 function notPaused(now: number): object {
-  return { $or: [{ pauseTime: null }, { cancelTime: { $exists: true } }, { expireTime: { $lte: new Date(now) } }] };
+  return {
+    $or: [{ pauseTime: null }, { cancelTime: { $exists: true } }, { expireTime: { $lte: new Date(now) } }],
+  };
 }
 
 /** The batches that are held for want of a dispatcher. */
@@ -63,7 +67,9 @@ function unserved(db: Db, lane: Lane, now: number): Promise<Wait[]> {
     .collection("batches")
     .aggregate<Wait>(
       [
-        { $match: { hold: { $exists: true }, "hold.reason": NO_DISPATCHER, unservedTime: { $exists: true } } },
+        {
+          $match: { hold: { $exists: true }, "hold.reason": NO_DISPATCHER, unservedTime: { $exists: true } },
+        },
         { $lookup: { from: "messages", localField: "message", foreignField: "_id", as: "own", pipeline } },
         { $unwind: "$own" },
         { $group: { _id: "$platform", since: { $min: "$unservedTime" } } },

@@ -2,7 +2,6 @@
 import { requireChannelFor } from "@belfry/channels";
 import { DeliveryReportsSchema, type RoundReport } from "@belfry/contracts/delivery/v1/delivery";
 import type { ApplicationService } from "@belfry/contracts/registry/v1/application";
-import type { Attendance } from "./attendance.ts";
 import {
   type Bus,
   type Client,
@@ -14,6 +13,7 @@ import {
   streams,
   traced,
 } from "@belfry/runtime";
+import type { Attendance } from "./attendance.ts";
 import { LEASE_MS } from "./ledger/batch.ts";
 import type { Ledger } from "./ledger/ledger.ts";
 import { LANES, type Messages } from "./messages.ts";
