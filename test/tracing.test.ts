@@ -138,7 +138,9 @@ test("a scheduled message and its retry stay in the trace of the request", async
 test("an occurrence of a recurring message has a trace of its own", async () => {
   const { app } = await appWithDevices();
   const traceparent = newTraceparent();
-  const series = await notify(app, traceparent, { schedule: { recurrence: { cron: "0 0 1 1 *", time_zone: "UTC" } } });
+  const series = await notify(app, traceparent, {
+    schedule: { recurrence: { cron: "0 0 1 1 *", time_zone: "UTC" } },
+  });
   const $set = { startTime: new Date(), dueTime: new Date() };
   await platform.db.collection("messages").updateOne({ _id: series }, { $set });
   const start = () => collector.spans().find(({ attributes }) => attributes["belfry.series"] === series);
