@@ -9,6 +9,7 @@ import type {
 } from "@bufbuild/protobuf";
 import { credentials, Client as GrpcClient, Metadata, type ServiceError } from "@grpc/grpc-js";
 import type { Host } from "../service.ts";
+import { targetOf } from "./replicas.ts";
 import { channelOptions, DEFAULT_DEADLINE_MS, decoder, encoder, pathOf } from "./wire.ts";
 
 export interface CallOptions {
@@ -41,7 +42,7 @@ export class Connection {
     address: string,
     private readonly toError: (error: ServiceError, method: DescMethod) => BelfryError = relayError,
   ) {
-    this.#client = new GrpcClient(address, credentials.createInsecure(), {
+    this.#client = new GrpcClient(targetOf(address), credentials.createInsecure(), {
       ...channelOptions,
       "grpc.service_config": JSON.stringify({ loadBalancingConfig: [{ round_robin: {} }] }),
       "grpc.initial_reconnect_backoff_ms": 100,
