@@ -1,0 +1,8 @@
+apiVersion: v2
+name: belfry
+description: A self-hosted notification platform, on your own MongoDB and NATS.
+type: application
+version: 0.1.0
+appVersion: 0.1.0
+# The pre-stop pause is Kubernetes' own `sleep` action.
+kubeVersion: ">=1.30.0-0"

@@ -1,0 +1,49 @@
+{{/* Short enough that the longest service's name still fits in 63 characters. */}}
+{{- define "belfry.name" -}}
+{{- ternary .Release.Name (printf "%s-belfry" .Release.Name) (contains "belfry" .Release.Name) | trunc 42 | trimSuffix "-" -}}
+{{- end }}
+
+{{- define "belfry.releaseSelector" -}}
+app.kubernetes.io/name: belfry
+app.kubernetes.io/instance: {{ .Release.Name | quote }}
+{{- end }}
+
+{{- define "belfry.labels" -}}
+{{ include "belfry.releaseSelector" . }}
+app.kubernetes.io/version: {{ .Chart.AppVersion | quote }}
+app.kubernetes.io/managed-by: {{ .Release.Service }}
+helm.sh/chart: {{ printf "%s-%s" .Chart.Name .Chart.Version | replace "+" "_" }}
+{{- end }}
+
+{{/* The next two take (list $ SERVICE_NAME). */}}
+{{- define "belfry.selector" -}}
+{{ include "belfry.releaseSelector" (first .) }}
+app.kubernetes.io/component: {{ last . }}
+{{- end }}
+
+{{- define "belfry.metadata" -}}
+name: {{ include "belfry.name" (first .) }}-{{ last . }}
+namespace: {{ (first .).Release.Namespace | quote }}
+labels:
+  {{- include "belfry.labels" (first .) | nindent 2 }}
+  app.kubernetes.io/component: {{ last . }}
+{{- end }}
+
+{{/* The enabled services by name, as YAML: `defaults`, the service's own values, and its part of files/services.yaml. */}}
+{{- define "belfry.services" -}}
+{{- $services := dict }}
+{{- range $name, $needs := .Files.Get "files/services.yaml" | fromYaml }}
+  {{- $own := get $.Values.services $name | default dict }}
+  {{- if dig "enabled" true $own }}
+    {{- $service := mergeOverwrite (dict "name" $name "calls" list "uses" list) (deepCopy $.Values.defaults) (deepCopy $own) $needs }}
+    {{- /* A variable is replaced whole, since two sources in one valueFrom are an error. */}}
+    {{- range $variable, $value := $own.env }}{{ $_ := set $service.env $variable $value }}{{ end }}
+    {{- $_ := set $services $name $service }}
+  {{- end }}
+{{- end }}
+{{- toYaml $services }}
+{{- end }}
+
+{{- define "belfry.publicUrl" -}}
+{{- .Values.publicUrl | default (ternary (printf "https://%s" .Values.ingress.host) "" .Values.ingress.enabled) }}
+{{- end }}

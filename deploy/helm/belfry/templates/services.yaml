@@ -1,0 +1,33 @@
+{{- range $name, $_ := include "belfry.services" . | fromYaml }}
+---
+apiVersion: v1
+kind: Service
+metadata:
+  {{- include "belfry.metadata" (list $ $name) | nindent 2 }}
+spec:
+  # Headless: a caller learns every replica's address and spreads its calls. A cluster IP would tie it to one.
+  clusterIP: None
+  selector:
+    {{- include "belfry.selector" (list $ $name) | nindent 4 }}
+  ports:
+    - { name: grpc, port: 50051, targetPort: grpc }
+    - { name: probes, port: 9090, targetPort: probes }
+{{- end }}
+---
+apiVersion: v1
+kind: Service
+metadata:
+  {{- include "belfry.metadata" (list . "api") | nindent 2 }}
+  {{- with .Values.service.annotations }}
+  annotations: {{ toJson . }}
+  {{- end }}
+spec:
+  type: {{ .Values.service.type }}
+  selector:
+    {{- include "belfry.selector" (list . "gateway") | nindent 4 }}
+  ports:
+    - { name: http, port: 8080, targetPort: http }
+    - name: grpc
+      port: 50051
+      targetPort: grpc
+      appProtocol: {{ if .Values.grpc.tlsSecret }}https{{ else }}kubernetes.io/h2c{{ end }}
