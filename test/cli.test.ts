@@ -51,19 +51,24 @@ test("send asks before it goes to an audience in production, and fails if nobody
     environment: Environment.PRODUCTION,
   });
   const send = `send --app ${application.code} --body Hi`;
-  const [unasked, nobody, later, vague, badTime] = await Promise.all([
+  const [unasked, nobody, later, ...misused] = await Promise.all([
     run(`${send} --all`),
     run(`${send} --hwid gone`),
     run(`${send} --all --yes --at 2h --json`),
     run(send),
     run(`${send} --all --at 2030-02-30`),
+    run(`${send} --all --yes --at 2020-01-01`),
+    run(`${send} --all --yes --local-time`),
   ]);
   expect(unasked).toMatchObject({
     code: 1,
     stderr: expect.stringContaining("0 installations of Shop in production"),
   });
-  expect(nobody).toMatchObject({ code: 1, stderr: expect.stringContaining("does not have gone") });
-  expect([later.code, vague.code, badTime.code]).toEqual([0, 2, 2]);
+  expect(nobody).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/does not have gone.*Nobody was targeted/s),
+  });
+  expect([later, ...misused].map(({ code }) => code)).toEqual([0, 2, 2, 2, 2]);
   const { messages } = await platform.api.messaging.listMessages({ application: application.code });
   expect(messages).toHaveLength(2);
   expect(messages.map(({ code }) => code)).toContain(JSON.parse(later.stdout).code);

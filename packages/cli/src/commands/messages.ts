@@ -40,7 +40,8 @@ export async function printOutcome(api: Api, code: string, { json }: Format): Pr
   const message = await watch(api, code);
   print(json ? JSON.stringify(messageJson(message)) : `${message.code} ${progressText(message)}`);
   if (message.accepted > 0) return;
-  tell(`No delivery was accepted. \`belfry report --message ${message.code}\` gives the reasons.`);
+  if (message.targeted === 0) tell("Nobody was targeted.");
+  else tell(`No delivery was accepted. \`belfry report --message ${message.code}\` gives the reasons.`);
   process.exitCode = 1;
 }
 

@@ -6,7 +6,7 @@ import { MessageType, type Submission, SubmissionSchema } from "@belfry/contract
 import { Environment } from "@belfry/contracts/registry/v1/application";
 import { IdentifierKind } from "@belfry/contracts/registry/v1/device";
 import { create } from "@bufbuild/protobuf";
-import type { Timestamp } from "@bufbuild/protobuf/wkt";
+import { type Timestamp, timestampMs } from "@bufbuild/protobuf/wkt";
 import { type Command, Option } from "commander";
 import type { Api, FindApi } from "../api.ts";
 import { readJsonFile } from "../files.ts";
@@ -36,6 +36,9 @@ interface SendOptions extends Format {
 }
 
 const PUSH_BLOCKS = ["windows", "ios", "mac_os", "android", "amazon", "chrome", "firefox", "safari"];
+
+const GRACE_MS = 60_000;
+const MAX_BEHIND_UTC_MS = 12 * 3_600_000;
 
 export function addSendCommand(program: Command, findApi: FindApi): void {
   program
@@ -73,6 +76,8 @@ export function addSendCommand(program: Command, findApi: FindApi): void {
         );
       }
       if (!title && !body && payload === undefined) command.error("error: give --title, --body or --payload");
+      if (options.localTime && !options.at) command.error("error: --local-time needs --at");
+      if (isPast(options)) command.error("error: --at is in the past; leave it out to send now");
       const submission = submissionOf(expression, await payloadOf(options), options);
       const api = await findApi();
       if (!options.yes) await confirm(api, submission);
@@ -86,6 +91,12 @@ export function addSendCommand(program: Command, findApi: FindApi): void {
       tell(`Message ${code} is stored, and goes on if you leave with Ctrl-C.`);
       await printOutcome(api, code, options);
     });
+}
+
+/** A mistyped date must not send at once. Clocks in the west are still behind, and a command that is run again may be late. */
+function isPast({ at: start, localTime, requestId }: SendOptions): boolean {
+  if (start === undefined || requestId !== undefined) return false;
+  return timestampMs(start) < Date.now() - (localTime ? MAX_BEHIND_UTC_MS : GRACE_MS);
 }
 
 async function payloadOf({ title = "", body = "", payload: file }: SendOptions): Promise<Payload> {
