@@ -88,7 +88,7 @@ function requestFor({ parent, input }) {
 }
 
 async function overGrpc(address, method, token) {
-  connections.set(address, connections.get(address) ?? new Connection(address, (error) => error));
+  connections.set(address, connections.get(address) ?? new Connection(address, undefined, (error) => error));
   const call = [
     method,
     fromJson(method.input, requestFor(method)),

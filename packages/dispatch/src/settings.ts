@@ -1,13 +1,19 @@
 import { HttpClient } from "@belfry/https-client";
-import { type Clock, type ConfigOf, type Host, setting, shared, wholeNumber } from "@belfry/runtime";
+import {
+  busSettings,
+  type Clock,
+  type ConfigOf,
+  type Host,
+  setting,
+  shared,
+  wholeNumber,
+} from "@belfry/runtime";
 
-const { grpcPort, natsUrl, streamReplicas, registryAddress, schedulerAddress, serviceToken, extraHosts } =
-  shared;
+const { grpcPort, registryAddress, schedulerAddress, serviceToken, extraHosts } = shared;
 
 export const dispatcherSettings = {
   grpcPort,
-  natsUrl,
-  streamReplicas,
+  ...busSettings,
   registryAddress,
   schedulerAddress,
   serviceToken,

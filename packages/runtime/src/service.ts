@@ -2,6 +2,7 @@ import { setMaxListeners } from "node:events";
 import { collectDefaultMetrics, Registry } from "prom-client";
 import { z } from "zod";
 import { type Clock, systemClock } from "./clock.ts";
+import { type GrpcTls, grpcTlsSettings } from "./grpc/tls.ts";
 import { createLogger, LOG_LEVELS, type Logger } from "./log.ts";
 import { serveProbes } from "./probes.ts";
 import { type Environment, port, readSettings, type Settings, setting, wholeNumber } from "./settings.ts";
@@ -16,6 +17,7 @@ export interface Host {
   readonly tracer: Tracer | undefined;
   /** The address that the service's servers listen on. */
   readonly bindAddress: string;
+  readonly grpcTls: GrpcTls;
   /** Fires when the service begins to stop. Loops take no new work after it. */
   readonly stopping: AbortSignal;
   /** Closers run in reverse order, also when the start fails halfway. */
@@ -55,10 +57,11 @@ export function defineService<Config>(
 ): Service {
   async function start(env: Environment, clock: Clock = systemClock): Promise<RunningService> {
     // Read together first, so that one error lists everything that is wrong.
-    readSettings<Record<string, unknown>>({ ...hostSettings, ...tracingSettings, ...settings }, env);
+    readSettings<Record<string, unknown>>({ ...hostSettings, ...grpcTlsSettings, ...tracingSettings, ...settings }, env);
     const { bindAddress, probePort, logLevel, stopTimeoutSeconds } = readSettings(hostSettings, env);
+    const grpcTls = readSettings(grpcTlsSettings, env);
     const log = createLogger(name, logLevel);
-    const { host, close } = createHost(log, clock, bindAddress, await openTracer(name, env, log));
+    const { host, close } = createHost(log, clock, bindAddress, grpcTls, await openTracer(name, env, log));
     host.metrics.setDefaultLabels({ service: name });
 
     let started = false;
@@ -83,6 +86,7 @@ function createHost(
   log: Logger,
   clock: Clock,
   bindAddress: string,
+  grpcTls: GrpcTls,
   tracer: Tracer | undefined,
 ): { host: Host; close(): Promise<void> } {
   const closers: (() => unknown)[] = [() => tracer?.close()];
@@ -98,6 +102,7 @@ function createHost(
     metrics,
     tracer,
     bindAddress,
+    grpcTls,
     stopping: stopping.signal,
     onStop: (close) => closers.push(close),
     readyWhen: (name, check) => checks.set(name, check),

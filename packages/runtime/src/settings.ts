@@ -76,16 +76,6 @@ export const shared = {
     "BELFRY_MONGODB_URL",
     z.string().regex(/^mongodb(\+srv)?:\/\/./, "must start with mongodb:// or mongodb+srv://"),
   ),
-  natsUrl: setting(
-    "BELFRY_NATS_URL",
-    z
-      .string()
-      .refine(
-        (urls) => urls.split(",").every((url) => /^\s*(nats|tls):\/\/./.test(url) && URL.canParse(url)),
-        "must be nats://host:port, or several of these joined by commas",
-      ),
-  ),
-  streamReplicas: setting("BELFRY_STREAM_REPLICAS", wholeNumber(1, 5, 1)),
   grpcPort: setting("BELFRY_GRPC_PORT", port(50_051)),
   serviceToken: setting("BELFRY_SERVICE_TOKEN", secret()),
   extraHosts: setting(

@@ -4,6 +4,7 @@ import { MessagingService } from "@belfry/contracts/messaging/v1/messaging";
 import { ApplicationService } from "@belfry/contracts/registry/v1/application";
 import {
   askRegistry,
+  busSettings,
   connectService,
   defineService,
   implement,
@@ -23,8 +24,7 @@ import { exposeUnfolded } from "./metrics.ts";
 import { Rollups } from "./rollups.ts";
 import { analyticsHandlers } from "./service.ts";
 
-const { grpcPort, mongodbUrl, natsUrl, streamReplicas, registryAddress, schedulerAddress, serviceToken } =
-  shared;
+const { grpcPort, mongodbUrl, registryAddress, schedulerAddress, serviceToken } = shared;
 
 /** A report folds what is new by itself, so this only keeps that from being much. */
 const FOLD_MS = 5000;
@@ -34,8 +34,7 @@ export const analytics: Service = defineService(
   {
     grpcPort,
     mongodbUrl,
-    natsUrl,
-    streamReplicas,
+    ...busSettings,
     registryAddress,
     schedulerAddress,
     serviceToken,

@@ -18,7 +18,14 @@ import { TransferService } from "@belfry/contracts/registry/v1/transfer";
 import { SegmentService } from "@belfry/contracts/segmentation/v1/segment";
 import { AudienceService } from "@belfry/contracts/segmentation/v1/segmentation";
 import { PreviewService } from "@belfry/contracts/wns/v1/preview";
-import { type CallOptions, type Client, Connection, type Host, type Route } from "@belfry/runtime";
+import {
+  type CallOptions,
+  type Client,
+  Connection,
+  channelCredentials,
+  type Host,
+  type Route,
+} from "@belfry/runtime";
 import type { DescMethod } from "@bufbuild/protobuf";
 import type { RateLimit } from "./rate-limit.ts";
 
@@ -59,6 +66,7 @@ export interface Backends extends Clients {
 
 export function connectBackends(host: Host, addresses: Addresses, limit: RateLimit): Backends {
   const connections = new Map<string, Connection>();
+  const security = channelCredentials(host);
   const routes: Route[] = [];
   host.onStop(() => {
     for (const connection of connections.values()) connection.close();
@@ -69,7 +77,7 @@ export function connectBackends(host: Host, addresses: Addresses, limit: RateLim
     const address = addresses[`${name}Address`];
     if (address === undefined)
       throw new BelfryError(Code.FailedPrecondition, "this channel's dispatcher is not deployed");
-    const connection = connections.get(address) ?? new Connection(address);
+    const connection = connections.get(address) ?? new Connection(address, security);
     connections.set(address, connection);
     return connection;
   }

@@ -8,6 +8,7 @@ import { KeyService } from "@belfry/contracts/registry/v1/key";
 import { TagService } from "@belfry/contracts/registry/v1/tag";
 import { TransferService } from "@belfry/contracts/registry/v1/transfer";
 import {
+  busSettings,
   createAuthenticator,
   defineService,
   implement,
@@ -25,6 +26,7 @@ import { OptOuts } from "./addresses/opt-outs.ts";
 import { addressHandlers } from "./addresses/service.ts";
 import { groupHandlers } from "./applications/groups.ts";
 import { exposePauses } from "./applications/metrics.ts";
+import { rotateKey } from "./applications/rotation.ts";
 import { applicationHandlers } from "./applications/service.ts";
 import { Applications } from "./applications/store.ts";
 import { Vault } from "./applications/vault.ts";
@@ -43,18 +45,18 @@ import { tagHandlers } from "./tags/service.ts";
 import { Tags } from "./tags/store.ts";
 import { transferHandlers } from "./transfer/service.ts";
 
-const { grpcPort, mongodbUrl, natsUrl, streamReplicas, serviceToken, extraHosts } = shared;
+const { grpcPort, mongodbUrl, serviceToken, extraHosts } = shared;
 
 export const registry: Service = defineService(
   "registry",
   {
     grpcPort,
     mongodbUrl,
-    natsUrl,
-    streamReplicas,
+    ...busSettings,
     serviceToken,
     extraHosts,
     encryptionKey: setting("BELFRY_ENCRYPTION_KEY", secret()),
+    previousEncryptionKey: setting("BELFRY_PREVIOUS_ENCRYPTION_KEY", secret().optional()),
     adminKey: setting("BELFRY_ADMIN_KEY", secret().optional()),
     sweepSeconds: setting("BELFRY_SWEEP_SECONDS", wholeNumber(1, 86_400, 60)),
   },
@@ -62,9 +64,14 @@ export const registry: Service = defineService(
     if (config.adminKey === config.serviceToken) {
       throw new Error("BELFRY_ADMIN_KEY and BELFRY_SERVICE_TOKEN must differ");
     }
+    if (config.previousEncryptionKey === config.encryptionKey) {
+      throw new Error("BELFRY_ENCRYPTION_KEY and BELFRY_PREVIOUS_ENCRYPTION_KEY must differ");
+    }
     const { clock } = host;
     const db = await openMongo(host, config.mongodbUrl);
-    const applications = await Applications.open(db, clock, new Vault(config.encryptionKey));
+    const vault = new Vault(config.encryptionKey, config.previousEncryptionKey);
+    const applications = await Applications.open(db, clock, vault);
+    if (config.previousEncryptionKey) rotateKey(host, applications, config.sweepSeconds * 1000);
     exposePauses(host, applications);
     const [keys, tags, devices] = await Promise.all([
       Keys.open(db, clock, config.adminKey),

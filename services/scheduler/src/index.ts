@@ -12,6 +12,7 @@ import { AudienceService } from "@belfry/contracts/segmentation/v1/segmentation"
 import { standInFor } from "@belfry/dispatch";
 import {
   askRegistry,
+  busSettings,
   connectService,
   defineService,
   implement,
@@ -48,16 +49,14 @@ import {
   settleReports,
 } from "./upkeep.ts";
 
-const { grpcPort, mongodbUrl, natsUrl, streamReplicas, registryAddress, segmentationAddress, serviceToken } =
-  shared;
+const { grpcPort, mongodbUrl, registryAddress, segmentationAddress, serviceToken } = shared;
 
 export const scheduler: Service = defineService(
   "scheduler",
   {
     grpcPort,
     mongodbUrl,
-    natsUrl,
-    streamReplicas,
+    ...busSettings,
     registryAddress,
     segmentationAddress,
     serviceToken,

@@ -5,6 +5,8 @@ import { gather } from "../gather.ts";
 import { storeGauge } from "../gauges.ts";
 import { repeat, sleep } from "../loop.ts";
 import type { Host } from "../service.ts";
+import { readKeyPair } from "../tls-files.ts";
+import { type BusConfig, cannotConnect } from "./connection.ts";
 import {
   ACK_WAIT_MS,
   type BusMessage,
@@ -42,9 +44,10 @@ export function decodeBody<Desc extends DescMessage>(
   }
 }
 
-export async function openBus(host: Host, config: { natsUrl: string; streamReplicas: number }): Promise<Bus> {
-  const jetStream = await JetStream.connect(config.natsUrl, config.streamReplicas).catch((error) => {
-    throw new Error(`Cannot connect to JetStream at BELFRY_NATS_URL: ${messageOf(error)}`);
+export async function openBus(host: Host, config: BusConfig): Promise<Bus> {
+  readKeyPair("BELFRY_NATS", config.natsCertFile, config.natsKeyFile);
+  const jetStream = await JetStream.connect(config).catch((error) => {
+    throw cannotConnect(config, error);
   });
   host.onStop(() => jetStream.close());
   host.readyWhen("nats", () => jetStream.connected);

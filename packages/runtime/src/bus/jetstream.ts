@@ -1,4 +1,5 @@
 // The only module that imports the NATS client, so that moving to its successor stays cheap.
+import { readFileSync } from "node:fs";
 import { DAY_MS } from "@belfry/contracts";
 import {
   AckPolicy,
@@ -6,6 +7,7 @@ import {
   ConsumerEvents,
   type ConsumerMessages,
   connect,
+  credsAuthenticator,
   DiscardPolicy,
   ErrorCode,
   Events,
@@ -20,6 +22,7 @@ import {
   RetentionPolicy,
   type StreamConfig,
 } from "nats";
+import type { BusConfig } from "./connection.ts";
 import type { Stream } from "./topology.ts";
 
 /** A durable consumer, which all replicas of a service share. */
@@ -102,16 +105,20 @@ export class JetStream {
     void this.#watch();
   }
 
-  /** `urls` is comma-separated. The first may carry `user:password@` or `token@`. */
-  static async connect(urls: string, replicas: number): Promise<JetStream> {
-    const servers = urls.split(",").map((url) => new URL(url));
+  /** The first URL may carry `user:password@` or `token@`. The files are read anew for each reconnection. */
+  static async connect(config: BusConfig): Promise<JetStream> {
+    const { natsCaFile: caFile, natsCertFile: certFile, natsKeyFile: keyFile, natsCredsFile } = config;
+    const servers = config.natsUrl.split(",").map((url) => new URL(url));
     const [user, pass] = [servers[0]?.username, servers[0]?.password].map((part) =>
       part ? decodeURIComponent(part) : undefined,
     );
     const connection = await connect({
       servers: servers.map(({ host }) => host),
       ...(pass ? { user, pass } : user ? { token: user } : {}),
-      ...(servers[0]?.protocol === "tls:" && { tls: {} }),
+      ...(natsCredsFile && { authenticator: credsAuthenticator(() => readFileSync(natsCredsFile)) }),
+      ...((servers.some(({ protocol }) => protocol === "tls:") || caFile || certFile) && {
+        tls: { caFile, certFile, keyFile },
+      }),
       maxReconnectAttempts: -1,
       reconnectTimeWait: 250,
       ignoreAuthErrorAbort: true,
@@ -119,7 +126,7 @@ export class JetStream {
       pingInterval: 10_000,
     });
     try {
-      return new JetStream(connection, await connection.jetstreamManager(), replicas);
+      return new JetStream(connection, await connection.jetstreamManager(), config.streamReplicas);
     } catch (error) {
       await connection.close();
       throw error;

@@ -7,9 +7,17 @@ import type {
   MessageInitShape,
   MessageShape,
 } from "@bufbuild/protobuf";
-import { credentials, Client as GrpcClient, Metadata, type ServiceError } from "@grpc/grpc-js";
+import {
+  type ChannelCredentials,
+  credentials,
+  Client as GrpcClient,
+  Metadata,
+  type ServiceError,
+} from "@grpc/grpc-js";
 import type { Host } from "../service.ts";
 import { targetOf } from "./replicas.ts";
+import { isUntrusted } from "../tls-files.ts";
+import { channelCredentials } from "./tls.ts";
 import { channelOptions, DEFAULT_DEADLINE_MS, decoder, encoder, pathOf } from "./wire.ts";
 
 export interface CallOptions {
@@ -40,9 +48,10 @@ export class Connection {
 
   constructor(
     address: string,
+    security: ChannelCredentials = credentials.createInsecure(),
     private readonly toError: (error: ServiceError, method: DescMethod) => BelfryError = relayError,
   ) {
-    this.#client = new GrpcClient(targetOf(address), credentials.createInsecure(), {
+    this.#client = new GrpcClient(targetOf(address), security, {
       ...channelOptions,
       "grpc.service_config": JSON.stringify({ loadBalancingConfig: [{ round_robin: {} }] }),
       "grpc.initial_reconnect_backoff_ms": 100,
@@ -117,7 +126,7 @@ export function connectService<Service extends DescService>(
   address: string,
   serviceToken: string,
 ): Client<Service> {
-  const connection = new Connection(address, (error, method) =>
+  const connection = new Connection(address, channelCredentials(host), (error, method) =>
     // Passed on as it is, this would tell our own caller that their key is wrong.
     (error.code as number) === Code.Unauthenticated
       ? new BelfryError(Code.Unavailable, "the services' BELFRY_SERVICE_TOKEN settings differ")
@@ -137,11 +146,19 @@ function relayError(error: ServiceError, method: DescMethod): BelfryError {
     return new BelfryError(code, `${method.name} did not finish in time`, { cause: error });
   }
   if (lost && code !== Code.Canceled && code !== Code.ResourceExhausted) {
-    return new BelfryError(Code.Unavailable, `${method.parent.name} is unavailable; try again`, {
+    return new BelfryError(Code.Unavailable, `${method.parent.name} is unavailable; ${adviceOn(error)}`, {
       cause: error,
     });
   }
   return new BelfryError(code, error.details);
+}
+
+function adviceOn({ details }: ServiceError): string {
+  if (isUntrusted(details))
+    return "BELFRY_GRPC_CA_FILE does not vouch for its certificate under this host name";
+  if (/wrong version number|packet length too long/.test(details))
+    return "BELFRY_GRPC_CA_FILE asks for TLS, but it has no BELFRY_GRPC_CERT_FILE";
+  return "try again";
 }
 
 function metadataOf({ authorization, traceparent }: CallOptions): Metadata {

@@ -5,7 +5,6 @@ import {
   type ChannelOptions,
   Metadata,
   Server,
-  ServerCredentials,
   type ServerUnaryCall,
   type ServerWritableStream,
   type StatusObject,
@@ -16,6 +15,7 @@ import { storeFault } from "../mongo.ts";
 import { cannotListen } from "../probes.ts";
 import type { Host } from "../service.ts";
 import { ANSWERED } from "./client.ts";
+import { serverCredentials } from "./tls.ts";
 import { channelOptions, DEFAULT_DEADLINE_MS, decoder, encoder, pathOf } from "./wire.ts";
 
 /** What a route knows of its call besides the request. */
@@ -139,7 +139,7 @@ export async function serveGrpc(
 
   const address = host.bindAddress.includes(":") ? `[${host.bindAddress}]` : host.bindAddress;
   await new Promise<void>((resolve, reject) => {
-    server.bindAsync(`${address}:${port}`, ServerCredentials.createInsecure(), (error) =>
+    server.bindAsync(`${address}:${port}`, serverCredentials(host), (error) =>
       error ? reject(cannotListen(host, port, "BELFRY_GRPC_PORT", error)) : resolve(),
     );
   });

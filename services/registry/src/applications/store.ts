@@ -53,6 +53,14 @@ export interface PauseCount {
   count: number;
 }
 
+/** A sealed value, and where it is. */
+interface StoredSecret {
+  code: string;
+  path: string;
+  label: string;
+  sealed: Sealed;
+}
+
 /** Device calls are many, and may act on settings that are this old. */
 const CACHE_MS = 1000;
 
@@ -66,6 +74,11 @@ const CREDENTIAL_PAUSES = [
 ];
 
 const nameOf = (channel: Channel): string => enumName(ChannelSchema, channel);
+
+const LINKS = "links";
+
+/** What a channel's credentials, or the key for `LINKS`, are sealed under. */
+const labelOf = (code: string, name: string): string => `${code}/${name}`;
 
 export class Applications {
   readonly #collection: Collection<ApplicationDocument>;
@@ -138,11 +151,11 @@ export class Applications {
 
   setCredentials(code: string, channel: Channel, credentials: Credentials): Promise<ApplicationDocument> {
     const path = `channels.${nameOf(channel)}`;
-    const sealed = this.vault.seal(`${code}/${nameOf(channel)}`, toBinary(CredentialsSchema, credentials));
-    const linkKey = this.vault.seal(`${code}/links`, randomBytes(32));
+    const sealed = this.vault.seal(labelOf(code, nameOf(channel)), toBinary(CredentialsSchema, credentials));
+    const linkKey = this.vault.seal(labelOf(code, LINKS), randomBytes(32));
     const $set = {
       // One that was sealed under a lost encryption key is replaced.
-      linkKey: { $cond: [{ $eq: ["$linkKey.keyId", linkKey.keyId] }, "$linkKey", { $literal: linkKey }] },
+      linkKey: { $cond: [{ $in: ["$linkKey.keyId", this.vault.keyIds] }, "$linkKey", { $literal: linkKey }] },
       [`${path}.credentials`]: { $literal: sealed },
       [`${path}.credentialsUpdateTime`]: new Date(this.clock.now()),
       [`${path}.revision`]: { $add: [{ $ifNull: [`$${path}.revision`, 0] }, 1] },
@@ -157,12 +170,34 @@ export class Applications {
     const sealed = application.channels[nameOf(channel)]?.credentials;
     return (
       sealed &&
-      fromBinary(CredentialsSchema, this.vault.open(`${application._id}/${nameOf(channel)}`, sealed))
+      fromBinary(CredentialsSchema, this.vault.open(labelOf(application._id, nameOf(channel)), sealed))
     );
   }
 
   linkKeyOf({ _id, linkKey }: ApplicationDocument): Uint8Array | undefined {
-    return linkKey && this.vault.open(`${_id}/links`, linkKey);
+    return linkKey && this.vault.open(labelOf(_id, LINKS), linkKey);
+  }
+
+  async underPreviousKey(): Promise<StoredSecret[]> {
+    const secrets: StoredSecret[] = [];
+    for await (const { _id: code, linkKey, channels } of this.#collection.find()) {
+      const add = (name: string, path: string, sealed: Sealed | undefined): void => {
+        if (sealed && this.vault.isUnderPreviousKey(sealed))
+          secrets.push({ code, path, label: labelOf(code, name), sealed });
+      };
+      add(LINKS, "linkKey", linkKey);
+      for (const [name, { credentials }] of Object.entries(channels))
+        add(name, `channels.${name}.credentials`, credentials);
+    }
+    return secrets;
+  }
+
+  /** Seals a value under the current key, unless it has been replaced since it was read. */
+  async reseal({ code, path, label, sealed }: StoredSecret): Promise<void> {
+    await this.#collection.updateOne(
+      { _id: code, [`${path}.data`]: sealed.data },
+      { $set: { [path]: this.vault.seal(label, this.vault.open(label, sealed)) } },
+    );
   }
 
   /** Records a pause, unless one that lasts longer is there. It keeps the start time of one that it extends. */

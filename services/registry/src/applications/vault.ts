@@ -12,34 +12,57 @@ export interface Sealed {
 const NONCE_BYTES = 12;
 const HEADER_BYTES = NONCE_BYTES + 16;
 
+interface Key {
+  id: string;
+  bytes: Buffer;
+}
+
+function keyFrom(secret: string): Key {
+  const derive = (purpose: string, bytes: number): Buffer =>
+    Buffer.from(hkdfSync("sha256", secret, "belfry", purpose, bytes));
+  return { id: derive("key id", 8).toString("hex"), bytes: derive("credentials", 32) };
+}
+
 /** AES-256-GCM. A sealed value opens only under its label, so it cannot be moved to another application. */
 export class Vault {
-  readonly #key: Buffer;
-  readonly #keyId: string;
+  readonly #current: Key;
+  readonly #keys: Key[];
 
-  constructor(secret: string) {
-    const derive = (purpose: string, bytes: number): Buffer =>
-      Buffer.from(hkdfSync("sha256", secret, "belfry", purpose, bytes));
-    this.#key = derive("credentials", 32);
-    this.#keyId = derive("key id", 8).toString("hex");
+  /** `secret` seals and opens. `previous` only opens. */
+  constructor(secret: string, previous?: string) {
+    this.#current = keyFrom(secret);
+    this.#keys = previous === undefined ? [this.#current] : [this.#current, keyFrom(previous)];
+  }
+
+  /** Of the keys that it opens. */
+  get keyIds(): string[] {
+    return this.#keys.map(({ id }) => id);
+  }
+
+  isUnderPreviousKey({ keyId }: Sealed): boolean {
+    return keyId === this.#keys[1]?.id;
   }
 
   seal(label: string, plain: Uint8Array): Sealed {
     const nonce = randomBytes(NONCE_BYTES);
-    const cipher = createCipheriv("aes-256-gcm", this.#key, nonce).setAAD(Buffer.from(label));
+    const cipher = createCipheriv("aes-256-gcm", this.#current.bytes, nonce).setAAD(Buffer.from(label));
     const ciphertext = Buffer.concat([cipher.update(plain), cipher.final()]);
-    return { keyId: this.#keyId, data: new Binary(Buffer.concat([nonce, cipher.getAuthTag(), ciphertext])) };
+    return {
+      keyId: this.#current.id,
+      data: new Binary(Buffer.concat([nonce, cipher.getAuthTag(), ciphertext])),
+    };
   }
 
   open(label: string, { keyId, data }: Sealed): Uint8Array {
-    if (keyId !== this.#keyId) {
+    const key = this.#keys.find(({ id }) => id === keyId);
+    if (key === undefined) {
       throw new BelfryError(
         Code.FailedPrecondition,
-        "The credentials were stored under another BELFRY_ENCRYPTION_KEY; restore that key, or set them again",
+        "The credentials were stored under another BELFRY_ENCRYPTION_KEY; give that key as BELFRY_PREVIOUS_ENCRYPTION_KEY, or set them again",
       );
     }
     const bytes = data.value();
-    const decipher = createDecipheriv("aes-256-gcm", this.#key, bytes.subarray(0, NONCE_BYTES));
+    const decipher = createDecipheriv("aes-256-gcm", key.bytes, bytes.subarray(0, NONCE_BYTES));
     decipher.setAAD(Buffer.from(label)).setAuthTag(bytes.subarray(NONCE_BYTES, HEADER_BYTES));
     return Buffer.concat([decipher.update(bytes.subarray(HEADER_BYTES)), decipher.final()]);
   }
