@@ -683,6 +683,9 @@ importers:
       '@bufbuild/protobuf':
         specifier: 'catalog:'
         version: 2.17.0
+      '@grpc/grpc-js':
+        specifier: 'catalog:'
+        version: 1.14.7
       '@parse/node-apn':
         specifier: ^8.1.0
         version: 8.1.0
@@ -713,6 +716,9 @@ importers:
       pushwoosh-client:
         specifier: 1.5.0
         version: 1.5.0
+      selfsigned:
+        specifier: ^5.5.0
+        version: 5.5.0
       testcontainers:
         specifier: ^11.9.0
         version: 11.14.0(bare-buffer@3.7.4)

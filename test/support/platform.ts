@@ -10,7 +10,7 @@ import {
 } from "@belfry/cli";
 import type { SimulatorOptions } from "@belfry/simulators";
 import { startWnsSimulator } from "@belfry/wns-simulator";
-import { MongoClient } from "mongodb";
+import { type Db, MongoClient } from "mongodb";
 import { afterAll, beforeAll, expect, inject, vi } from "vitest";
 import { belfry, cleanEnv, launch, PROFILE_DIR } from "./command.ts";
 import { belfryStreams, connectNats } from "./servers.ts";
@@ -24,6 +24,12 @@ interface Options {
   mongodbUrl?: string;
   /** Of every service. `url` and `api` lead to the first gateway. */
   replicas?: number;
+  /** Runs before the services start. */
+  prepare?(parts: {
+    db: Db;
+    clock: { now(): number; advance(ms: number): void };
+    layouts: Layout[];
+  }): unknown;
   /** Those that run beside the one for WNS. */
   dispatchers?: ("push" | "messaging")[];
   /** Started with the platform's clock and a trusted certificate, and found in `simulators` under the same names. */
@@ -125,6 +131,7 @@ export async function startPlatform(options: Options) {
     await belfryStreams(natsUrl, true);
   }
 
+  await options.prepare?.({ db: mongo.db(), clock, layouts });
   const started = await Promise.allSettled(instances.map((name) => startService(name)));
   for (const result of started)
     if (result.status === "rejected") await stop().then(() => Promise.reject(result.reason));
@@ -191,7 +198,7 @@ async function layOutReplicas(replicas: number, env: NodeJS.ProcessEnv) {
 }
 
 /** The database in a URL is also where its user is looked up, unless `authSource` says otherwise. */
-function withDatabase(url: string, database: string) {
+export function withDatabase(url: string, database: string) {
   const [, server, own, query] = /^([^/]+\/\/[^/?]+)\/?([^?]*)\??(.*)$/.exec(url) ?? [];
   const options = new URLSearchParams(query);
   if (server.includes("@") && !options.has("authSource")) options.set("authSource", own || "admin");

@@ -41,10 +41,12 @@ export async function startLocal(name: ServerName) {
     url = started.url;
     return started;
   });
+  const dataDir = join(dir, `${name}.data`);
   return {
     ...server,
     url,
-    deleteData: () => rm(join(dir, `${name}.data`), { recursive: true }),
+    dataDir,
+    deleteData: () => rm(dataDir, { recursive: true }),
     async stop() {
       await server.stop();
       await rm(dir, { recursive: true, force: true });

@@ -36,8 +36,9 @@ export function cannotConnect(config: BusConfig, error: unknown): Error {
 
 function adviceOn(fault: string, { natsCredsFile }: BusConfig): string {
   if (isUntrusted(fault)) return ". Check BELFRY_NATS_CA_FILE, and that the certificate names the URL's host";
-  if (/alert.*(certificate|unknown ca)/i.test(fault))
-    return ". The server wants a client certificate that it trusts: check BELFRY_NATS_CERT_FILE";
+  // TLS 1.3 refuses a client's certificate after the handshake, and the NATS client then only waits.
+  if (fault === "TIMEOUT")
+    return ". The server is out of reach, or wants a client certificate that it trusts in BELFRY_NATS_CERT_FILE";
   if (/authorization|authentication/i.test(fault))
     return `. Check ${natsCredsFile ? "BELFRY_NATS_CREDS_FILE" : "the URL's user and password"}`;
   if (fault === "tls") return " is not offered by the server, but tls:// or a BELFRY_NATS_*_FILE asks for it";

@@ -1,0 +1,93 @@
+// `npm run fixture` uses every collection through the API, and writes what is stored as this format's fixture.
+import { readCredentials, readJson } from "@belfry/contracts";
+import { Role } from "@belfry/contracts/auth/v1/access";
+import { PresetSchema } from "@belfry/contracts/messaging/v1/preset";
+import { OptOut } from "@belfry/contracts/registry/v1/address";
+import { MIGRATIONS } from "@belfry/runtime";
+import { startSmtpSimulator } from "@belfry/simulators";
+import { test } from "vitest";
+import { createApp, deliveries, finished, settled, windowsPayload } from "../support/app.ts";
+import { usePlatform } from "../support/platform.ts";
+import { writeFixture } from "./fixture.ts";
+
+/** MongoDB purges by its own clock, so data from today would not last. */
+const TIME = Date.UTC(2100, 0, 4, 12);
+const ENCRYPTION_KEY = "the-fixtures-key-which-guards-nothing";
+
+const platform = usePlatform({
+  dispatchers: ["messaging"],
+  simulators: { smtp: startSmtpSimulator },
+  env: { BELFRY_ENCRYPTION_KEY: ENCRYPTION_KEY },
+  prepare: ({ clock }) => clock.advance(TIME - clock.now()),
+});
+
+test("writes the fixture", async () => {
+  const { api, simulators } = platform;
+  const app = await createApp(platform);
+  const application = app.code;
+  const { token } = await api.keys.createKey({
+    name: "Shop",
+    role: Role.SENDER,
+    reach: { applications: [application] },
+  });
+  await api.groups.createGroup({ name: "All", applications: [application] });
+
+  await app.v1("addTag", { tag: { name: "Tier", type: 2, user_specific: 1 } });
+  const tags = { Name: "Zoë", Level: 7, Paid: true, Teams: ["red", "blue"] };
+  await app.register({ hwid: "pc", userId: "ada", language: "de", timezone: "Europe/Berlin", tags });
+  await app.v1("setTags", { userId: "ada", tags: { Tier: "gold" } });
+  await app.v1("postEvent", { hwid: "pc", event: "Checkout" });
+  const notation = {
+    case: "expression",
+    value: 'T("Level", gte, 5) * T("Tier", eq, "gold") * Event("Checkout")',
+  };
+  const { segment } = await api.segments.createSegment({ name: "Keen", audience: { application, notation } });
+  const preset = readJson(PresetSchema, { application, name: "Welcome", payload: windowsPayload() });
+  await api.presets.createPreset({ preset });
+
+  const toPc = (body, fields = {}) =>
+    app.notify({ platforms: ["WINDOWS"], payload: windowsPayload({ body, inbox: {} }), ...fields });
+  const [sent, withdrawn] = [await toPc("Sent"), await toPc("Withdrawn")];
+  for (const code of [sent, withdrawn]) await finished(platform, code);
+  await api.messaging.deleteMessage({ messageCode: withdrawn });
+  const scheduled = await toPc("Scheduled for {Name|}", { schedule: { after: "3600s" } });
+
+  const account = simulators.smtp.createAccount();
+  await api.applications.setCredentials({
+    application,
+    credentials: readCredentials("email", account.credentials),
+  });
+  await app.register({ hwid: "mailbox", push_token: account.mintAddress(), device_type: 14 });
+  const attachments = [{ name: "terms.txt", content: btoa("Terms") }];
+  const email_payload = { subject: { default: "Sale" }, body: "%%UNSUBSCRIBE_URL%%", attachments };
+  await deliveries(
+    platform,
+    (await finished(platform, await app.notify({ payload: undefined, email_payload }))).code,
+  );
+  const unsubscribePath = simulators.smtp.received[0].mail.html.trim().replace(platform.url, "");
+  const optedOut = "gone@mail.example";
+  await api.addresses.setOptOut({
+    application,
+    subject: { case: "address", value: optedOut },
+    optOut: OptOut.MARKETING,
+  });
+  await api.analytics.getReport({ application });
+
+  await app.update({ quietHours: { start: "12:00", end: "14:00" } });
+  platform.clock.advance(5000);
+  const waiting = await toPc("Waiting for {Name|}");
+  await settled(platform, waiting);
+
+  await Promise.all(platform.instances.map((name) => platform.stopService(name)));
+  const facts = {
+    ...{
+      time: platform.clock.now(),
+      encryptionKey: ENCRYPTION_KEY,
+      application,
+      token,
+      segment: segment.code,
+    },
+    ...{ wns: app.wns.credentials, sent, withdrawn, scheduled, waiting, unsubscribePath, optedOut },
+  };
+  await writeFixture(MIGRATIONS.length + 1, facts, platform.db);
+});
