@@ -17,7 +17,12 @@ const platform = usePlatform({
 });
 
 const REGISTRIES = ["registry", "registry.1"];
-const metrics = async () => (await fetch(`${platform.layout.registry.probeUrl}/metrics`)).text();
+
+/** A gauge is read anew only every few seconds. */
+async function metrics() {
+  platform.clock.advance(5000);
+  return (await fetch(`${platform.layout.registry.probeUrl}/metrics`)).text();
+}
 
 /** Restarts one replica after the other, and runs `check` after each. */
 async function rollOut(env, check = async () => {}) {

@@ -57,7 +57,10 @@ export function defineService<Config>(
 ): Service {
   async function start(env: Environment, clock: Clock = systemClock): Promise<RunningService> {
     // Read together first, so that one error lists everything that is wrong.
-    readSettings<Record<string, unknown>>({ ...hostSettings, ...grpcTlsSettings, ...tracingSettings, ...settings }, env);
+    readSettings<Record<string, unknown>>(
+      { ...hostSettings, ...grpcTlsSettings, ...tracingSettings, ...settings },
+      env,
+    );
     const { bindAddress, probePort, logLevel, stopTimeoutSeconds } = readSettings(hostSettings, env);
     const grpcTls = readSettings(grpcTlsSettings, env);
     const log = createLogger(name, logLevel);

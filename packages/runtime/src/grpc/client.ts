@@ -15,8 +15,8 @@ import {
   type ServiceError,
 } from "@grpc/grpc-js";
 import type { Host } from "../service.ts";
-import { targetOf } from "./replicas.ts";
 import { isUntrusted } from "../tls-files.ts";
+import { targetOf } from "./replicas.ts";
 import { channelCredentials } from "./tls.ts";
 import { channelOptions, DEFAULT_DEADLINE_MS, decoder, encoder, pathOf } from "./wire.ts";
 

@@ -1,22 +1,17 @@
-import { Gauge, type Host, repeat } from "@belfry/runtime";
+import { type Host, repeat, storeGauge } from "@belfry/runtime";
 import type { Applications } from "./store.ts";
 
 /** Moves what BELFRY_PREVIOUS_ENCRYPTION_KEY sealed to the current key, and shows how much is left. */
 export function rotateKey(host: Host, applications: Applications, intervalMs: number): void {
-  new Gauge({
-    name: "belfry_previous_key_secrets",
-    help: "Stored secrets that only BELFRY_PREVIOUS_ENCRYPTION_KEY opens. NaN while they cannot be counted.",
-    registers: [host.metrics],
-    // Counted when asked: during a rollout, a replica with the keys the other way round can undo the latest pass.
-    async collect() {
-      this.set(
-        await applications.underPreviousKey().then(
-          ({ length }) => length,
-          () => Number.NaN,
-        ),
-      );
+  // Counted when asked: during a rollout, a replica with the keys the other way round can undo the latest pass.
+  storeGauge(
+    host,
+    {
+      name: "belfry_previous_key_secrets",
+      help: "Stored secrets that only BELFRY_PREVIOUS_ENCRYPTION_KEY opens.",
     },
-  });
+    async () => [{ labels: {}, value: (await applications.underPreviousKey()).length }],
+  );
   repeat(host, "moving secrets to the current encryption key", intervalMs, async () => {
     const secrets = await applications.underPreviousKey();
     for (const secret of secrets) {
