@@ -9,6 +9,8 @@ export default defineConfig({
           include: ["{packages,services}/*/src/**/*.test.ts"],
           isolate: false,
           maxWorkers: 2,
+          // Journeys go first: in a later group Vitest gives two workers one pool id, and so one NATS server.
+          sequence: { groupOrder: 1 },
           unstubEnvs: true,
           testTimeout: 60_000,
           hookTimeout: 60_000,
@@ -25,7 +27,6 @@ export default defineConfig({
           maxWorkers: process.env.BELFRY_NATS_URL ? 1 : 3,
           // Loading the services anew for each file would take longer than most files' tests.
           isolate: false,
-          sequence: { groupOrder: 1 },
           testTimeout: 90_000,
           hookTimeout: 90_000,
           expect: { poll: { timeout: 30_000, interval: 25 } },
