@@ -6,7 +6,7 @@ import { FileDescriptorSetSchema } from "@bufbuild/protobuf/wkt";
 import type { Plugin } from "vite";
 
 const MODULE = "virtual:field-comments";
-const FILES_WITH_FORMS = /^belfry\/(wns|channels|common)\/|\/payload\.proto$/;
+const FILES_WITH_FORMS = /^belfry\/(wns|channels|common)\/|\/(payload|application)\.proto$/;
 
 /** The steps of a source path that lead to a file's message, and to a message's field. */
 const [MESSAGE, FIELD] = [4, 2];

@@ -33,6 +33,6 @@ export function useReceived(refetchInterval?: number): UseQueryResult<Demo | nul
     queryKey: ["demo"],
     queryFn: readDemo,
     refetchInterval,
-    staleTime: refetchInterval ?? "static",
+    staleTime: refetchInterval ? 0 : Infinity,
   });
 }

@@ -24,8 +24,7 @@ export default function DevicePage(): ReactNode {
   return (
     <Page title={hwid || "Device"} back={[usePath()("devices"), "Devices"]}>
       <div className="with-aside">
-        <History application={application} hwid={hwid} />
-        <div className="stack">
+        <div className="stack aside">
           <Loaded query={query}>
             {({ installation }) =>
               installation && (
@@ -36,8 +35,9 @@ export default function DevicePage(): ReactNode {
                 </>
               )
             }
-          </Loaded>
+          </Loaded>{" "}
         </div>
+        <History application={application} hwid={hwid} />
       </div>
     </Page>
   );

@@ -15,7 +15,7 @@ export function RowReport({
   const problemCount = refusedRows + refusedValues;
   return (
     <>
-      <Notice tone={problemCount > 0 ? "warn" : "good"}>
+      <Notice tone={problemCount > 0 || rows === 0 ? "warn" : "good"}>
         <strong>
           Stored {formatCount(stored)} of {countOf(rows, "row")}.
         </strong>{" "}

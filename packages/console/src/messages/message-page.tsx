@@ -58,11 +58,13 @@ function Details({ message }: { message: Message }): ReactNode {
       ))}
       {isSeries ? <Occurrences series={code} /> : <Progress message={message} />}
       {!isSeries && <Report message={message} />}
-      <div className="columns">
+      <div className="columns top">
         <Content code={code} />
-        <Terms message={message} />
+        <div className="stack">
+          <Terms message={message} />
+          {!isSeries && <ExplainDelivery messageCode={code} />}
+        </div>
       </div>
-      {!isSeries && <ExplainDelivery messageCode={code} />}
     </>
   );
 }
@@ -89,7 +91,15 @@ function Occurrences({ series }: { series: string }): ReactNode {
   );
   return (
     <Card title="Latest occurrences">
-      <Loaded query={query}>{({ messages }) => <MessageTable messages={messages} />}</Loaded>
+      <Loaded query={query}>
+        {({ messages }) =>
+          messages.length > 0 ? (
+            <MessageTable messages={messages} />
+          ) : (
+            <p className="muted">None has started yet.</p>
+          )
+        }
+      </Loaded>
     </Card>
   );
 }

@@ -28,7 +28,7 @@ export function Progress({ message }: { message: Message }): ReactNode {
   return (
     <Card title="Progress" note={summaryOf(message)}>
       <OutcomeBar totals={message} />
-      <dl className="columns stats">
+      <dl className="stats">
         {FINAL_OUTCOMES.map((name) => (
           <div key={name}>
             <dt>

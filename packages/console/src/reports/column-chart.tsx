@@ -49,7 +49,7 @@ export function ColumnChart({ summary, labels, series }: ColumnChartProps): Reac
               stacked: true,
               grid: { display: false },
               border: { color: token("line") },
-              ticks: { ...text, maxRotation: 0, autoSkipPadding: 18 },
+              ticks: { ...text, maxRotation: 0, autoSkipPadding: 8 },
             },
             y: {
               stacked: true,

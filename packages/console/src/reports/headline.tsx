@@ -14,11 +14,11 @@ export function Headline({ totals }: { totals: Figures | undefined }): ReactNode
         ["Targeted", formatCount(targeted), `${formatCount(skipped)} skipped`],
         ["Accepted", formatShare(accepted, targeted), `${formatCount(accepted)} by providers`],
         ["Opened", formatShare(opened, accepted), `${formatCount(opened)} of those`],
-        ["Failed", formatCount(failed), `${formatCount(retired)} found a dead address`],
+        ["Failed", formatCount(failed), `${formatCount(retired)} at dead addresses`],
         [
           "Median latency",
           latency?.p50Ms ? `${formatCount(latency.p50Ms)} ms` : NOTHING,
-          `95% within ${formatCount(latency?.p95Ms ?? 0)} ms`,
+          latency?.p95Ms ? `95% within ${formatCount(latency.p95Ms)} ms` : "No attempts",
         ],
       ]}
     />

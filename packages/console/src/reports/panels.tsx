@@ -110,7 +110,9 @@ function LatencyPanel({ latency: { p50Ms, p95Ms, p99Ms, buckets } }: { latency: 
     <Card title="Latency of providers" note={summary}>
       <ColumnChart
         summary="Attempts by latency"
-        labels={buckets.map(({ maxMs }) => `≤ ${formatCount(maxMs)} ms`)}
+        labels={buckets.map(
+          ({ maxMs }) => `≤${maxMs < 1000 ? `${maxMs} ms` : `${formatCount(maxMs / 1000)} s`}`,
+        )}
         series={[{ name: "Attempts", colour: "series", counts: buckets.map(({ count }) => count) }]}
       />
     </Card>

@@ -4,9 +4,15 @@ import type { CheckedExpression } from "./checked-expression.ts";
 
 export function LiveCount({ checked: { counted, isCounting } }: { checked: CheckedExpression }): ReactNode {
   return (
-    <p role="status">
-      <span className="figure">{counted ? formatCount(counted.count) : isCounting ? "…" : "?"}</span>{" "}
-      <span className="muted">{counted?.count === 1 ? "device" : "devices"}</span>
+    <p role="status" className="live-count">
+      {counted && (
+        <>
+          <span className="figure">{formatCount(counted.count)}</span>{" "}
+        </>
+      )}
+      <span className="muted">
+        {counted ? (counted.count === 1 ? "device" : "devices") : isCounting ? "Counting…" : "No count yet"}
+      </span>
     </p>
   );
 }

@@ -45,22 +45,22 @@ function Workbench({ segment }: { segment?: Segment }): ReactNode {
   const audience = checked.counted?.audience;
   return (
     <div className="with-aside">
-      <div className="stack">
-        <Card title="Who is in it">
-          <ExpressionEditor initial={expression} onChange={setExpression} error={checked.error} />
-          <SaveSegment segment={segment} expression={expression} />
+      <Card title="Who is in it">
+        <ExpressionEditor initial={expression} onChange={setExpression} error={checked.error} />
+        <SaveSegment segment={segment} expression={expression} />
+      </Card>
+      <div className="aside">
+        <Card title="Matches">
+          <LiveCount checked={checked} />
+          {audience ? (
+            <Sample audience={audience} />
+          ) : (
+            <p className="muted">A sample shows here once the expression is valid.</p>
+          )}
         </Card>
-        <Card title="Try it on a device" note="Why one device is in or out, condition by condition.">
-          <AskAboutDevice>{(hwid) => audience && <Verdict audience={audience} hwid={hwid} />}</AskAboutDevice>
-        </Card>
-      </div>
-      <Card title="Matches">
-        <LiveCount checked={checked} />
-        {audience ? (
-          <Sample audience={audience} />
-        ) : (
-          <p className="muted">A sample shows here once the expression is valid.</p>
-        )}
+      </div>{" "}
+      <Card title="Try it on a device" note="Why one device is in or out, condition by condition.">
+        <AskAboutDevice>{(hwid) => audience && <Verdict audience={audience} hwid={hwid} />}</AskAboutDevice>
       </Card>
     </div>
   );

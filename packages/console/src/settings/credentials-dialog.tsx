@@ -1,7 +1,7 @@
-import { enumName, parseJson, readCredentials } from "@belfry/contracts";
-import { type Channel, ChannelSchema } from "@belfry/contracts/common/v1/channel";
-import { ApplicationService, CredentialsSchema } from "@belfry/contracts/registry/v1/application";
-import type { JsonObject, JsonValue } from "@bufbuild/protobuf";
+import { parseJson, readCredentials } from "@belfry/contracts";
+
+import { ApplicationService } from "@belfry/contracts/registry/v1/application";
+import type { DescField, JsonObject, JsonValue } from "@bufbuild/protobuf";
 import { useMutation } from "@tanstack/react-query";
 import { type ReactNode, useState } from "react";
 import { useClient } from "../api/lists.ts";
@@ -18,11 +18,16 @@ const SOURCES = [
   ["file", "Read a JSON file"],
 ] as const;
 
-export function CredentialsDialog({ channel, onClose }: { channel: Channel; onClose(): void }): ReactNode {
+export function CredentialsDialog({
+  field: { name, message: schema },
+  onClose,
+}: {
+  field: DescField;
+  onClose(): void;
+}): ReactNode {
   const { code: application } = useApplication();
   const applications = useClient(ApplicationService);
-  const name = enumName(ChannelSchema, channel);
-  const schema = CredentialsSchema.fields.find((field) => field.name === name)?.message;
+
   const [source, setSource] = useState<"form" | "file">("form");
   const [values, setValues] = useState<JsonObject>({});
   const [file, setFile] = useState<File>();

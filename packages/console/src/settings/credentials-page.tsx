@@ -1,11 +1,13 @@
-import { type Channel, ChannelSchema } from "@belfry/contracts/common/v1/channel";
+import { parseEnum } from "@belfry/contracts";
+import { ChannelSchema } from "@belfry/contracts/common/v1/channel";
 import { CredentialService } from "@belfry/contracts/dispatch/v1/credential";
-import type { ChannelStatus } from "@belfry/contracts/registry/v1/application";
+import { type ChannelStatus, CredentialsSchema } from "@belfry/contracts/registry/v1/application";
+import type { DescField } from "@bufbuild/protobuf";
 import { useMutation } from "@connectrpc/connect-query";
 import { type ReactNode, useState } from "react";
-import { BLOCKS } from "../compose/blocks.ts";
+import { hintOf } from "../forms/presentation.ts";
 import { formatTime } from "../lib/format.ts";
-import { enumLabel, enumOptions, labelOf } from "../lib/labels.ts";
+import { labelOf } from "../lib/labels.ts";
 import { useApplication } from "../shell/application.ts";
 import { Button } from "../ui/buttons.tsx";
 import { Badge, Notice, Problem } from "../ui/notice.tsx";
@@ -21,28 +23,29 @@ export default function CredentialsPage(): ReactNode {
         nothing.
       </p>
       <div className="columns">
-        {enumOptions<Channel>(ChannelSchema).map(([channel]) => (
-          <ChannelCard key={channel} channel={channel} />
+        {CredentialsSchema.fields.map((field) => (
+          <ChannelCard key={field.name} field={field} />
         ))}
       </div>
     </SettingsSection>
   );
 }
 
-function ChannelCard({ channel }: { channel: Channel }): ReactNode {
+/** Each field of `Credentials` is named after its channel. */
+function ChannelCard({ field }: { field: DescField }): ReactNode {
+  const channel = parseEnum(ChannelSchema, field.name);
   const { code: application, channels } = useApplication();
   const status = channels.find((each) => each.channel === channel);
   const setTime = status?.credentialsUpdateTime;
   const [isEditing, setEditing] = useState(false);
   const check = useMutation(CredentialService.method.checkCredentials);
-  const title = enumLabel(ChannelSchema, channel);
-  const reached = Object.values(BLOCKS).flatMap((block) => (block.channel === channel ? block.label : []));
+
   function close(): void {
     setEditing(false);
     check.reset();
   }
   return (
-    <Card title={title} note={`For ${reached.join(", ")}`} actions={<StatusBadge status={status} />}>
+    <Card title={labelOf(field.name)} note={hintOf(field)} actions={<StatusBadge status={status} />}>
       <div className="row spread">
         <span className="muted small">{setTime ? `Set ${formatTime(setTime)}` : "No credentials yet"}</span>
         <div className="row">
@@ -57,7 +60,7 @@ function ChannelCard({ channel }: { channel: Channel }): ReactNode {
       {status?.pause && <Notice tone="warn">{status.pause.detail || labelOf(status.pause.reason)}</Notice>}
       {check.data && <Notice tone={check.data.ok ? "good" : "bad"}>{check.data.detail}</Notice>}
       <Problem error={check.error} />
-      {isEditing && <CredentialsDialog channel={channel} onClose={close} />}
+      {isEditing && <CredentialsDialog field={field} onClose={close} />}
     </Card>
   );
 }

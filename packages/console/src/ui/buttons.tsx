@@ -36,9 +36,11 @@ interface Pages {
 export function ShowMore({ query }: { query: Pages }): ReactNode {
   return (
     query.hasNextPage && (
-      <Button busy={query.isFetchingNextPage} onClick={() => query.fetchNextPage()}>
-        Show more
-      </Button>
+      <div className="row centre">
+        <Button busy={query.isFetchingNextPage} onClick={() => query.fetchNextPage()}>
+          Show more
+        </Button>
+      </div>
     )
   );
 }

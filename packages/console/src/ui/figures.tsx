@@ -3,7 +3,7 @@ import { Fragment, type ReactNode } from "react";
 /** A row of large figures. */
 export function Stats({ items }: { items: [name: string, value: string, note?: string][] }): ReactNode {
   return (
-    <dl className="columns stats">
+    <dl className="stats">
       {items.map(([name, value, note]) => (
         <div key={name} className="card">
           <dt>{name}</dt>

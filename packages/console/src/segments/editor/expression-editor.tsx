@@ -13,6 +13,7 @@ import { Problem } from "../../ui/notice.tsx";
 import { completeWith } from "./completion.ts";
 import { diagnosticsOf } from "./diagnostics.ts";
 import { look } from "./look.ts";
+import { plainTyping } from "./plain-typing.ts";
 
 interface EditorProps {
   /** Read once, when the editor opens. */
@@ -42,6 +43,7 @@ export function ExpressionEditor({ initial, onChange, error }: EditorProps): Rea
       doc: doc.current,
       extensions: [
         look,
+        plainTyping,
         history(),
         bracketMatching(),
         closeBrackets(),

@@ -1,0 +1,97 @@
+import { existsSync, readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { delimiter, join } from "node:path";
+import { type Browser, type BrowserContextOptions, chromium, type Locator, type Page } from "playwright-core";
+import { afterAll, beforeAll, describe, expect, onTestFinished } from "vitest";
+import type { Platform } from "./platform.ts";
+
+const NAMES = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable"];
+
+/** Without these, Chromium calls its vendor's hosts. */
+const QUIET = [
+  "--disable-gpu",
+  "--disable-quic",
+  "--no-first-run",
+  "--disable-background-networking",
+  "--disable-component-update",
+  "--disable-sync",
+];
+
+const AXE = readFileSync(createRequire(import.meta.url).resolve("axe-core/axe.min.js"), "utf8");
+
+const executablePath =
+  process.env.BELFRY_TEST_CHROMIUM ||
+  NAMES.flatMap((name) => (process.env.PATH ?? "").split(delimiter).map((dir) => join(dir, name))).find(
+    existsSync,
+  );
+
+/** A suite that needs a browser. Without one it is skipped, and says so, unless BELFRY_TEST_REQUIRE_BROWSER is set. */
+export function describeInBrowser(name: string, define: () => void) {
+  if (executablePath) return describe(name, define);
+  const advice = "install Chromium, or name its program in BELFRY_TEST_CHROMIUM";
+  if (process.env.BELFRY_TEST_REQUIRE_BROWSER) throw new Error(`${name} needs a browser: ${advice}`);
+  process.stderr.write(`Skipped for want of a browser: ${name}. To run it, ${advice}.\n`);
+  return describe.skip(name, define);
+}
+
+/** Gives the way to open a tab. Its test fails on a script error, a policy violation or a request to another origin. */
+export function useBrowser(platform: Platform) {
+  let browser: Browser;
+  beforeAll(async () => {
+    browser = await chromium.launch({ executablePath, args: QUIET });
+  });
+  afterAll(() => browser?.close());
+
+  return async function open(path: string, key = platform.token, options: BrowserContextOptions = {}) {
+    const context = await browser.newContext({
+      locale: "en-US",
+      viewport: { width: 1280, height: 800 },
+      ...options,
+    });
+    const page = await context.newPage();
+    const faults: string[] = [];
+    page.setDefaultTimeout(20_000);
+    page.on("pageerror", (error) => faults.push(String(error)));
+    page.on("console", (line) => /Content.Security.Policy/i.test(line.text()) && faults.push(line.text()));
+    page.on(
+      "request",
+      (request) => new URL(request.url()).origin === platform.url || faults.push(request.url()),
+    );
+    onTestFinished(async () => {
+      await context.close();
+      expect(faults).toEqual([]);
+    });
+    await page.goto(`${platform.url}${path}${key && `#key=${key}`}`);
+    return page;
+  };
+}
+
+export const button = (page: Page | Locator, name: string) => page.getByRole("button", { name, exact: true });
+export const field = (page: Page | Locator, label: string) => page.getByLabel(label, { exact: true });
+export const card = (page: Page, name: string) => page.getByRole("region", { name, exact: true });
+
+/** Waits until an element's text, with its spaces made single, holds something. */
+export function expectText(locator: Locator, text: string | RegExp) {
+  return expect.poll(async () => (await locator.innerText()).replace(/\s+/g, " ")).toMatch(text);
+}
+
+/** Adds something from one of a form's menus. */
+export async function pick(page: Page | Locator, menu: string, item: string) {
+  await button(page, menu).click();
+  await page
+    .locator(":popover-open")
+    .getByRole("button", { name: new RegExp(`^${item}`) })
+    .click();
+}
+
+/** What axe finds serious or critical, by all its rules unless some are named. */
+export async function seriousViolations(page: Page, rules?: string[]) {
+  if (!(await page.evaluate("'axe' in window"))) await page.evaluate(AXE);
+  const { violations } = await page.evaluate(
+    (runOnly) => axe.run({ resultTypes: ["violations"], ...(runOnly && { runOnly }) }),
+    rules,
+  );
+  return violations
+    .filter(({ impact }) => impact === "serious" || impact === "critical")
+    .flatMap(({ id, nodes }) => nodes.map(({ html, failureSummary }) => `${id}: ${html}: ${failureSummary}`));
+}
