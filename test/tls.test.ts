@@ -36,7 +36,13 @@ beforeAll(async () => {
   shop = await createWorkshop();
   [ca, other] = [await shop.certificate("ca"), await shop.certificate("other")];
   [own, strange] = [await shop.certificate("own", ca), await shop.certificate("strange", other)];
-  const tls = { cert_file: own.certFile, key_file: own.keyFile, ca_file: ca.certFile, verify: true };
+  const tls = {
+    cert_file: own.certFile,
+    key_file: own.keyFile,
+    ca_file: ca.certFile,
+    verify: true,
+    timeout: 30,
+  };
   nats = await shop.startNats("nats", `tls: ${JSON.stringify(tls)}\n${operator.config}`);
   env = {
     BELFRY_MONGODB_URL: await startMongo(),
@@ -64,15 +70,15 @@ afterAll(async () => {
   await shop.close();
 });
 
-/** One more replica, with some settings changed. */
-async function start(name, changes) {
+/** Starts and stops one more registry, with some settings changed. */
+async function start(changes) {
   const ports = { BELFRY_GRPC_PORT: "0", BELFRY_PROBE_PORT: "0" };
-  const running = await (await SERVICES[name]()).start({
-    ...platform.layout[name].env,
+  const running = await (await SERVICES.registry()).start({
+    ...platform.layout.registry.env,
     ...ports,
     ...changes,
   });
-  onTestFinished(running.stop);
+  await running.stop();
 }
 
 test("with TLS and credentials on every connection, both clients notify and the toasts arrive", async () => {
@@ -103,7 +109,7 @@ test("with TLS and credentials on every connection, both clients notify and the 
 
 const mongoUrl = (from, to) => ({ BELFRY_MONGODB_URL: env.BELFRY_MONGODB_URL.replace(from, to) });
 
-test.each([
+test.concurrent.each([
   [/verify.*BELFRY_NATS_CA_FILE/, () => ({ BELFRY_NATS_CA_FILE: other.certFile })],
   [
     /that it trusts in BELFRY_NATS_CERT_FILE/,
@@ -129,7 +135,7 @@ test.each([
     () => mongoUrl(ca.certFile, `${other.certFile}&serverSelectionTimeoutMS=1500`),
   ],
 ])("a wrong setting stops the start with %s", async (message, changes) => {
-  await expect(start("registry", await changes())).rejects.toThrow(message);
+  await expect(start(await changes())).rejects.toThrow(message);
 });
 
 test("a renewed certificate is served without a restart, and half a renewal harms nothing", async () => {

@@ -59,7 +59,8 @@ export async function createWorkshop() {
     certificate,
     start,
     async startNats(name: string, config: string, env = {}) {
-      const common = `host: 127.0.0.1\njetstream { store_dir: ${JSON.stringify(join(dir, name))} }\n`;
+      // The server gives a client two seconds to sign in, which a worker that is loading services can miss.
+      const common = `host: 127.0.0.1\nauthorization { timeout: 30 }\njetstream { store_dir: ${JSON.stringify(join(dir, name))} }\n`;
       return start("nats-server", ["--config", await write(`${name}.conf`, common + config)], env);
     },
     async close() {

@@ -119,7 +119,7 @@ export class JetStream {
       ...((servers.some(({ protocol }) => protocol === "tls:") || caFile || certFile) && {
         tls: { caFile, certFile, keyFile },
       }),
-      timeout: 5000,
+      timeout: 10_000,
       maxReconnectAttempts: -1,
       reconnectTimeWait: 250,
       ignoreAuthErrorAbort: true,
