@@ -1,8 +1,11 @@
 import { randomBytes } from "node:crypto";
+import { once } from "node:events";
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { connect } from "node:tls";
 import { connectApi, SERVICE_NAMES } from "@belfry/cli";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { createWorkshop } from "../support/secured.ts";
 import { connectNats } from "../support/servers.ts";
 import { type Chart, hostNames, type Pod, render } from "./chart.ts";
 import { type Cluster, sendToast, startCluster } from "./cluster.ts";
@@ -48,7 +51,12 @@ describe("the chart's pods, on the image's files", () => {
 
   beforeAll(async () => {
     cluster = await startCluster();
+    const workshop = await createWorkshop();
+    const ca = await workshop.certificate("authority");
+    const { cert, key } = await workshop.certificate("services", ca, "*.push.svc");
+    await workshop.close();
     secrets = {
+      grpc: { "ca.crt": ca.cert, "tls.crt": cert, "tls.key": key },
       belfry: {
         "mongodb-url": cluster.mongodbUrl,
         "nats-url": cluster.natsUrl,
@@ -60,6 +68,7 @@ describe("the chart's pods, on the image's files", () => {
     };
     chart = render({
       nats: { streamReplicas: 1 },
+      grpc: { tlsSecret: "grpc" },
       extraCaSecret: "roots",
       defaults: { env: { BELFRY_EXTRA_HOSTS: cluster.wns.host }, autoscaling: { enabled: true } },
       services: { "messaging-dispatcher": { enabled: true } },
@@ -92,6 +101,23 @@ describe("the chart's pods, on the image's files", () => {
 
   test("deliver a toast", async () => {
     expect(await sendToast(cluster, url, adminKey)).toEqual([expect.stringMatching(/^<toast.*Hello.*World/)]);
+  });
+
+  test("speak TLS on their gRPC ports", async () => {
+    for (const pod of chart.pods) {
+      const [servername] = hostNames(chart, pod);
+      const ca = secrets.grpc["ca.crt"];
+      const socket = connect({
+        host: running[pod.name].ip,
+        port: 50051,
+        servername,
+        ca,
+        ALPNProtocols: ["h2"],
+      });
+      await once(socket, "secureConnect");
+      expect(socket.alpnProtocol).toBe("h2");
+      socket.destroy();
+    }
   });
 
   test("serve the console with its script", async () => {

@@ -19,12 +19,12 @@ export async function createWorkshop() {
     return join(dir, name);
   }
 
-  /** An authority, or with `ca` a certificate for localhost as a server and as a client. */
-  async function certificate(name: string, ca?: { cert: string; key: string }) {
+  /** An authority, or with `ca` a certificate for `host` as a server and as a client. */
+  async function certificate(name: string, ca?: { cert: string; key: string }, host = "localhost") {
     const extensions = ca
       ? [
           { name: "extKeyUsage", serverAuth: true, clientAuth: true },
-          { name: "subjectAltName", altNames: [{ type: 2, value: "localhost" }] },
+          { name: "subjectAltName", altNames: [{ type: 2, value: host }] },
         ]
       : [{ name: "basicConstraints", cA: true, critical: true }];
     const options = { keyType: "ec", algorithm: "sha256", extensions, ca };
