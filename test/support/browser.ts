@@ -1,6 +1,6 @@
-import { existsSync, readFileSync } from "node:fs";
-import { createRequire } from "node:module";
+import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
+import axe from "axe-core";
 import { type Browser, type BrowserContextOptions, chromium, type Locator, type Page } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, onTestFinished } from "vitest";
 import type { Platform } from "./platform.ts";
@@ -16,8 +16,6 @@ const QUIET = [
   "--disable-component-update",
   "--disable-sync",
 ];
-
-const AXE = readFileSync(createRequire(import.meta.url).resolve("axe-core/axe.min.js"), "utf8");
 
 const executablePath =
   process.env.BELFRY_TEST_CHROMIUM ||
@@ -86,9 +84,9 @@ export async function pick(page: Page | Locator, menu: string, item: string) {
 
 /** What axe finds serious or critical, by all its rules unless some are named. */
 export async function seriousViolations(page: Page, rules?: string[]) {
-  if (!(await page.evaluate("'axe' in window"))) await page.evaluate(AXE);
+  if (!(await page.evaluate("'axe' in window"))) await page.evaluate(axe.source);
   const { violations } = await page.evaluate(
-    (runOnly) => axe.run({ resultTypes: ["violations"], ...(runOnly && { runOnly }) }),
+    (runOnly) => window.axe.run({ resultTypes: ["violations"], ...(runOnly && { runOnly }) }),
     rules,
   );
   return violations
