@@ -172,6 +172,11 @@ describe("a report", () => {
     [{ campaign: "c".repeat(257) }, "the limit is 256"],
   ])("refuses %j", (request, cause) => expect(report(request)).rejects.toThrow(cause));
 
+  test("of a recurring message says where the deliveries are", async () => {
+    const messageCode = await app.notify({ schedule: { recurrence: { cron: "0 0 29 2 *" } } });
+    await expect(report({ messageCode })).rejects.toThrow("name an occurrence");
+  });
+
   test("has its events exported by application, over HTTP", async () => {
     const get = (query) =>
       fetch(`${platform.url}/deliveries/export?${query}`, {

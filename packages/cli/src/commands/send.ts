@@ -1,7 +1,7 @@
 import { createInterface } from "node:readline/promises";
 import { at, readJson } from "@belfry/contracts";
 import { type Platform, PlatformSchema } from "@belfry/contracts/common/v1/platform";
-import { type Payload, PayloadSchema } from "@belfry/contracts/messaging/v1/payload";
+import { LocalizedContentSchema, type Payload, PayloadSchema } from "@belfry/contracts/messaging/v1/payload";
 import { MessageType, type Submission, SubmissionSchema } from "@belfry/contracts/messaging/v1/request";
 import { Environment } from "@belfry/contracts/registry/v1/application";
 import { IdentifierKind } from "@belfry/contracts/registry/v1/device";
@@ -35,7 +35,8 @@ interface SendOptions extends Format {
   wait: boolean;
 }
 
-const PUSH_BLOCKS = ["windows", "ios", "mac_os", "android", "amazon", "chrome", "firefox", "safari"];
+/** The blocks that take a title and a body. */
+const PUSH_BLOCKS = LocalizedContentSchema.fields.filter(({ message }) => message?.field.title).map(({ name }) => name);
 
 const GRACE_MS = 60_000;
 const MAX_BEHIND_UTC_MS = 12 * 3_600_000;

@@ -13,8 +13,8 @@ interface Request {
   body: Buffer;
   /** How often it may still be made again, if the server turns it away unread. */
   repeats: number;
-  /** The session and stream that carry it, and how many replies that session had brought by then. */
-  sent: { session: Session; stream: number; replies: number } | undefined;
+  /** The session and stream that carry it, since when, and how many replies that session had brought by then. */
+  sent: { session: Session; stream: number; time: number; replies: number } | undefined;
   /** Only the first call counts. */
   settle(answer: Answer): void;
 }
@@ -119,14 +119,14 @@ export class Http2Pool {
     this.#assign();
   }
 
-  /** A connection that has been silent for a whole timeout is taken for dead. */
+  /** A connection that has been silent for half a timeout is taken for dead. */
   #timeOut(request: Request): void {
     const { sent } = request;
     this.#waiting.delete(request);
     if (sent === undefined) {
       request.settle({ fault: "timeout" });
       for (const session of this.#sessions) if (session.limit === 0) session.destroy("timeout");
-    } else if (sent.session.replies > sent.replies) {
+    } else if (sent.session.replies > sent.replies || performance.now() - sent.time < this.timeoutMs / 2) {
       sent.session.cancel(sent.stream, "timeout");
     } else {
       sent.session.destroy("timeout");
@@ -139,6 +139,6 @@ export class Http2Pool {
       if (isUnread && request.repeats-- > 0) this.#waiting.add(request);
       else request.settle(answer);
     });
-    request.sent = { session, stream, replies: session.replies };
+    request.sent = { session, stream, time: performance.now(), replies: session.replies };
   }
 }
