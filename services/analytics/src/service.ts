@@ -48,7 +48,9 @@ export function analyticsHandlers(parts: Parts): Handlers<typeof AnalyticsServic
     if (message === undefined) throw notFound("message", code);
     for (const application of message.applications) caller.require(application);
     if (message.schedule?.start.case === "recurrence" && message.series === "") {
-      throw wrongState("a recurring message has no deliveries of its own; name an occurrence, or its campaign");
+      throw wrongState(
+        "a recurring message has no deliveries of its own; name an occurrence, or its campaign",
+      );
     }
     return message;
   }

@@ -36,7 +36,9 @@ interface SendOptions extends Format {
 }
 
 /** The blocks that take a title and a body. */
-const PUSH_BLOCKS = LocalizedContentSchema.fields.filter(({ message }) => message?.field.title).map(({ name }) => name);
+const PUSH_BLOCKS = LocalizedContentSchema.fields
+  .filter(({ message }) => message?.field.title)
+  .map(({ name }) => name);
 
 const GRACE_MS = 60_000;
 const MAX_BEHIND_UTC_MS = 12 * 3_600_000;
