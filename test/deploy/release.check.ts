@@ -144,6 +144,8 @@ describe("the chart's pods, on the image's files", () => {
       return Number(/^belfry_rpc_duration_seconds_count\{.*"ListKeys".*\} (\d+)$/m.exec(metrics)?.[1] ?? 0);
     }
     const old = running.registry;
+    // The gateway connects on its first call, which must come before the new replica does.
+    await call();
     const added = await start(pod);
     await expect.poll(() => call().then(() => answered(added))).toBeGreaterThan(0);
 
