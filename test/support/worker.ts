@@ -4,7 +4,8 @@ import { freePorts } from "@belfry/local-servers";
 import { inject } from "vitest";
 
 const WORKER = Number(process.env.VITEST_POOL_ID) - 1;
-const PORTS = 1000;
+/** From 7,000 up, this leaves out the ports that `fetch` refuses. */
+const PORTS = 750;
 let nextPort = randomInt(PORTS);
 
 export function ownNatsUrl() {

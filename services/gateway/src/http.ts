@@ -1,3 +1,4 @@
+import type { Socket } from "node:net";
 import { Code } from "@belfry/contracts";
 import { cannotListen, Histogram, type Host, MAX_REQUEST_BYTES, readiness } from "@belfry/runtime";
 import { fastify } from "fastify";
@@ -63,11 +64,17 @@ export async function serveHttp(
   await app.register(consoleRoutes);
   await app.register(callbackRoutes(host, backends), { prefix: "/callbacks" });
 
+  const sockets = new Set<Socket>();
+  app.server.on("connection", (socket) => sockets.add(socket.once("close", () => sockets.delete(socket))));
   await app.listen({ host: host.bindAddress, port }).catch((error) => {
     throw cannotListen(host, port, "BELFRY_HTTP_PORT", error);
   });
   host.onStop(async () => {
-    const idle = setInterval(() => app.server.closeIdleConnections(), 100);
+    const idle = setInterval(() => {
+      app.server.closeIdleConnections();
+      // Node does not count a connection as idle before its first request, and browsers open some ahead of need.
+      for (const socket of sockets) if (socket.bytesRead === 0) socket.destroy();
+    }, 100);
     const deadline = setTimeout(() => app.server.closeAllConnections(), DRAIN_MS);
     await app.close();
     clearInterval(idle);

@@ -54,7 +54,7 @@ test.each([
       vibration: "true",
     },
     {
-      ...quiet,
+      body: "Hi",
       icon: "i",
       custom_icon: url,
       image: url,
@@ -63,7 +63,7 @@ test.each([
       vibration: true,
     },
   ],
-  ["android", { text: "Hi", data: { a: { b: 1 } } }, { ...quiet, root_params: { u: '{"a":{"b":1}}' } }],
+  ["android", { text: "Hi", data: { a: { b: 1 } } }, { body: "Hi", root_params: { u: '{"a":{"b":1}}' } }],
 ])("%s takes %j", (name, payload, block) => {
   expect(translate({ [name]: { payload } })).toEqual({ [name]: block, variables: [], warnings: [] });
 });

@@ -24,6 +24,8 @@ export const iosParts = partsOf("ios", (payload) => {
   const { category, buttons } = interactiveOf(payload, (interactive) => interactive.text("template"));
   return {
     category,
+    // Only iOS would otherwise play its default.
+    soundEnabled: payload.text("sound") !== "",
     attachment: payload.within("attachment", (attachment) => {
       // The system goes by the file itself.
       attachment.pass("type");
@@ -74,8 +76,7 @@ function partsOf(name: "ios" | "android", lookOf: (payload: TrackedFields) => Lo
 }
 
 function textsOf(payload: TrackedFields): Look {
-  const sound = payload.text("sound");
-  return { title: payload.text("title"), body: payload.text("text"), sound, soundEnabled: sound !== "" };
+  return { title: payload.text("title"), body: payload.text("text"), sound: payload.text("sound") };
 }
 
 function argumentsOf(payload: TrackedFields, name: string): string[] {
