@@ -1,4 +1,4 @@
-# Prometheus rules for one Belfry installation. docs/monitoring.md has a runbook entry under each alert's name.
+# Prometheus rules for one deployment of Belfry. docs/monitoring.md has a runbook entry under each alert's name.
 # Every replica of a service reports the same value for a gauge that is read from a store, so these take `max`.
 groups:
   - name: belfry.services

@@ -1,4 +1,4 @@
-# docs/deploy.md walks through an installation. Every Secret named here is yours; the chart creates none.
+# docs/deploy.md walks through installing the chart. Every Secret named here is yours; the chart creates none.
 
 image:
   # Required: where you pushed the image that the Dockerfile builds.
@@ -108,6 +108,7 @@ keda:
   # host:port of NATS' monitoring server. Required once a dispatcher scales.
   natsMonitoringEndpoint: ""
   useHttps: false
+  # The NATS account of Belfry's user: $G on a server without accounts, BELFRY with deploy/nats/accounts.conf.
   account: $G
   # Bus messages that may wait for each replica. One holds a batch, or several small ones.
   lagThreshold: 2
