@@ -1,8 +1,11 @@
+import { once } from "node:events";
+import { createServer } from "node:net";
 import { Environment } from "@belfry/contracts/registry/v1/application";
-import { expect, test } from "vitest";
-import { createApp, deliveries } from "./support/app.ts";
+import { expect, onTestFinished, test } from "vitest";
+import { createApp, deliveries, progress } from "./support/app.ts";
 import { cleanEnv, jsonLines, launch } from "./support/command.ts";
 import { usePlatform } from "./support/platform.ts";
+import { ownPorts } from "./support/worker.ts";
 
 const platform = usePlatform({ env: { BELFRY_LOG_LEVEL: "silent" } });
 
@@ -89,4 +92,33 @@ test("tail goes on through a restart of the gateway, and misses nothing", async 
     ...first,
     ...(await deliveries(platform, messageCode)),
   ]);
+});
+
+test("send takes a recurrence and an expiry", async () => {
+  const app = await createApp(platform);
+  const sent = await run(
+    `send --app ${app.code} --all --body Hi --time-zone Asia/Tokyo --expire-minutes 5 --json --cron`,
+    "0 9 * * *",
+  );
+  expect((await progress(platform, JSON.parse(sent.stdout).code)).schedule).toMatchObject({
+    recurrence: { cron: "0 9 * * *", timeZone: "Asia/Tokyo" },
+    expireAfter: "300s",
+  });
+});
+
+test("a service that is still starting can be stopped", async () => {
+  const silent = createServer().listen(0, "127.0.0.1");
+  await once(silent, "listening");
+  onTestFinished(() => void silent.close());
+  const [probe] = await ownPorts(1);
+  const env = {
+    ...platform.layout.registry.env,
+    BELFRY_PROBE_PORT: String(probe),
+    BELFRY_MONGODB_URL: `mongodb://127.0.0.1:${silent.address().port}`,
+  };
+  const service = launch(["serve", "registry"], env);
+  const [socket] = await once(silent, "connection");
+  socket.on("error", () => {}).resume();
+  service.child.kill("SIGTERM");
+  expect([await service.exited, service.stderr]).toEqual([0, ""]);
 });

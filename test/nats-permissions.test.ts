@@ -10,7 +10,7 @@ import { createWorkshop } from "./support/secured.ts";
 import { connectNats } from "./support/servers.ts";
 
 const OWN = "AB12C-3DE45";
-const USERS = ["belfry", "shop", "analyst", "copier"];
+const USERS = ["operator", "belfry", "shop", "analyst", "copier"];
 const as = {};
 let shop, server, platform, other, streams;
 
@@ -113,4 +113,10 @@ test("a wrong password names its setting and is not repeated", async () => {
   const { message } = await (await SERVICES.registry()).start(env).catch((error) => error);
   expect(message).toMatch(/BELFRY_NATS_URL.*user and password/);
   expect(message).not.toContain("barley");
+});
+
+test("only the operator may delete a stream, as a restore needs", async () => {
+  const remove = async (user) => (await as[user].jetstreamManager()).streams.delete("BELFRY_DISPATCH");
+  await expect(remove("belfry")).rejects.toThrow(/permission/i);
+  expect(await remove("operator")).toBe(true);
 });

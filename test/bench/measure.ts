@@ -47,10 +47,19 @@ export const perSecond = (count: number, time: number) =>
   `${Math.round(count / time).toLocaleString("en")}/s`;
 export const milliseconds = (time: number) => `${Math.round(time * 1000).toLocaleString("en")} ms`;
 
+/** The processor time that a hypervisor has given to others, and all of it, as Linux counts them. */
+function processorTicks() {
+  const ticks = readFileSync("/proc/stat", "utf8").split(/\s+/, 9).slice(1).map(Number);
+  return { stolen: ticks[7], all: ticks.reduce((sum, each) => sum + each) };
+}
+const ticksAtStart = processorTicks();
+
 export function printTable(title: string, rows: (string | number)[][]) {
   const lines = [["Measure", "Belfry", "Baseline", "Ratio", "Target"], Array(5).fill("---"), ...rows];
   const cell = (value: string | number) => (typeof value === "number" ? value.toFixed(2) : value);
-  const machine = `${cpus().length} cores (${cpus()[0].model}), Node ${process.versions.node}`;
+  const ticks = processorTicks();
+  const stolen = Math.round((100 * (ticks.stolen - ticksAtStart.stolen)) / (ticks.all - ticksAtStart.all));
+  const machine = `${cpus().length} cores (${cpus()[0].model}), Node ${process.versions.node}, ${stolen}% of the time stolen by the host`;
   console.log(
     `\n${title}, on ${machine}\n\n${lines.map((row) => `| ${row.map(cell).join(" | ")} |`).join("\n")}\n`,
   );

@@ -11,6 +11,7 @@ export const EXAMPLES = [
   `send --app ${APP} --hwid pc-1 --title Hello --body World`,
   `send 'T("Plan", eq, "pro")' --app ${APP} --body 'Hello {Name||friend}' --rate 500`,
   `send --app ${APP} --all --payload tile.json --at 2030-05-01T09:00Z --local-time`,
+  `send --app ${APP} --segment Veterans --body Hello --cron '30 9 * * MON' --time-zone Europe/Berlin`,
   `report --message ${MESSAGE} --by channel`,
   `report --app ${APP} --since 7d --by day --presence`,
   "apps create Parcels --environment production --json",

@@ -2,6 +2,9 @@ import { type Timestamp, timestampFromDate, timestampMs } from "@bufbuild/protob
 
 export const DAY_MS = 86_400_000;
 
+/** How long after UTC the last clock shows a time. */
+export const MAX_BEHIND_UTC_MS = DAY_MS / 2;
+
 export function timestampOf(date: Date | undefined): Timestamp | undefined {
   return date && timestampFromDate(date);
 }

@@ -29,7 +29,9 @@ export function addRunCommands(program: Command, env: NodeJS.ProcessEnv): void {
       // V8 otherwise lets a busy heap grow to four times what is alive before it collects.
       setFlagsFromString("--heap-growing-percent=50");
       const stop = stopRequested();
-      const running = await (await SERVICES[name]()).start(env);
+      const running = await Promise.race([(await SERVICES[name]()).start(env), stop]);
+      // A start cannot be called off, and may wait long for another replica's migration. Leaving is as safe as a crash.
+      if (!running) process.exit(0);
       await stop;
       await running.stop().catch((error) => {
         running.log.error(messageOf(error));

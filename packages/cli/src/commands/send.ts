@@ -1,12 +1,13 @@
 import { createInterface } from "node:readline/promises";
-import { at, readJson } from "@belfry/contracts";
+import { at, MAX_BEHIND_UTC_MS, readJson } from "@belfry/contracts";
 import { type Platform, PlatformSchema } from "@belfry/contracts/common/v1/platform";
 import { LocalizedContentSchema, type Payload, PayloadSchema } from "@belfry/contracts/messaging/v1/payload";
 import { MessageType, type Submission, SubmissionSchema } from "@belfry/contracts/messaging/v1/request";
+import { type Schedule, ScheduleSchema } from "@belfry/contracts/messaging/v1/schedule";
 import { Environment } from "@belfry/contracts/registry/v1/application";
 import { IdentifierKind } from "@belfry/contracts/registry/v1/device";
 import { create } from "@bufbuild/protobuf";
-import { type Timestamp, timestampMs } from "@bufbuild/protobuf/wkt";
+import { durationFromMs, type Timestamp, timestampMs } from "@bufbuild/protobuf/wkt";
 import { type Command, Option } from "commander";
 import type { Api, FindApi } from "../api.ts";
 import { readJsonFile } from "../files.ts";
@@ -25,7 +26,10 @@ interface SendOptions extends Format {
   payload?: string;
   platform?: Platform[];
   at?: Timestamp;
+  cron?: string;
+  timeZone?: string;
   localTime?: boolean;
+  expireMinutes?: number;
   campaign?: string;
   transactional?: boolean;
   rate?: number;
@@ -41,7 +45,6 @@ const PUSH_BLOCKS = LocalizedContentSchema.fields
   .map(({ name }) => name);
 
 const GRACE_MS = 60_000;
-const MAX_BEHIND_UTC_MS = 12 * 3_600_000;
 
 export function addSendCommand(program: Command, findApi: FindApi): void {
   program
@@ -62,7 +65,17 @@ export function addSendCommand(program: Command, findApi: FindApi): void {
     )
     .option("--platform <names>", "only on these platforms", anyOf(PlatformSchema))
     .option("--at <time>", "later: at a time, or after a span such as 2h", time(1))
-    .option("--local-time", "when each device's clock shows what a UTC clock shows at --at")
+    .addOption(new Option("--cron <rule>", "again and again, as '30 9 * * MON-FRI'").conflicts("at"))
+    .option("--time-zone <zone>", "whose clock --cron reads (default: UTC)")
+    .option(
+      "--local-time",
+      "when each device's clock shows what --cron names, or what a UTC clock shows at --at",
+    )
+    .option(
+      "--expire-minutes <minutes>",
+      "give up this long after the start (default: a day)",
+      wholeNumber(1, 43_200),
+    )
     .option("--campaign <name>", "for reports")
     .option("--transactional", "ahead of campaigns, as a message to devices or users is anyway")
     .option("--rate <count>", "at most so many sends a second", wholeNumber(1, 1_000_000))
@@ -73,13 +86,15 @@ export function addSendCommand(program: Command, findApi: FindApi): void {
     .addOption(jsonOption())
     .action(async (expression: string | undefined, options: SendOptions, command: Command) => {
       const { all, segment, hwid, user, title, body, payload } = options;
+      const isLater = options.at !== undefined || options.cron !== undefined;
       if ([expression, all, segment, hwid ?? user].filter((given) => given !== undefined).length !== 1) {
         command.error(
           "error: say who gets it, in one way: an expression, --all, --segment, or --hwid and --user",
         );
       }
       if (!title && !body && payload === undefined) command.error("error: give --title, --body or --payload");
-      if (options.localTime && !options.at) command.error("error: --local-time needs --at");
+      if (options.localTime && !isLater) command.error("error: --local-time needs --at or --cron");
+      if (options.timeZone && options.cron === undefined) command.error("error: --time-zone needs --cron");
       if (isPast(options)) command.error("error: --at is in the past; leave it out to send now");
       const submission = submissionOf(expression, await payloadOf(options), options);
       const api = await findApi();
@@ -90,7 +105,7 @@ export function addSendCommand(program: Command, findApi: FindApi): void {
       for (const warning of warnings) tell(plain(`warning: ${warning}`));
       if (unknownIdentifiers.length > 0)
         tell(plain(`warning: the application does not have ${unknownIdentifiers.join(", ")}`));
-      if (!options.wait || options.at) return printRecord({ code, unknownIdentifiers, warnings }, options);
+      if (!options.wait || isLater) return printRecord({ code, unknownIdentifiers, warnings }, options);
       tell(`Message ${code} is stored, and goes on if you leave with Ctrl-C.`);
       await printOutcome(api, code, options);
     });
@@ -127,15 +142,23 @@ function submissionOf(expression: string | undefined, payload: Payload, options:
     ...(identifiers.length > 0 ? { listing: { identifiers } } : { audiences: [{ notation }] }),
     platforms: options.platform,
     anyPlatform: options.payload === undefined,
-    schedule: {
-      start: options.at && { case: "at", value: options.at },
-      followUserTimezone: options.localTime,
-    },
+    schedule: scheduleOf(options),
     campaign: options.campaign,
     messageType: options.transactional ? MessageType.TRANSACTIONAL : undefined,
     sendRate: options.rate ? { value: options.rate } : undefined,
     frequencyCapping: options.cap,
     requestId: options.requestId,
+  });
+}
+
+function scheduleOf({ at: start, cron, timeZone, localTime, expireMinutes }: SendOptions): Schedule {
+  return create(ScheduleSchema, {
+    start:
+      cron === undefined
+        ? start && { case: "at", value: start }
+        : { case: "recurrence", value: { cron, timeZone } },
+    followUserTimezone: localTime,
+    expireAfter: expireMinutes ? durationFromMs(expireMinutes * 60_000) : undefined,
   });
 }
 

@@ -39,6 +39,7 @@ test.each([
   [{ audience: "expression", expression: " " }, "choose an audience"],
   [{ when: "later" }, "choose when"],
   [{ when: "later", time: "2001-01-01T09:00" }, "has passed"],
+  [{ when: "later", time: "2001-01-01T09:00", byDeviceClock: true }, "has passed"],
   [{ capCount: "3" }, "both its count and its days"],
   [{ rate: "1,000" }, "rate must be a whole number"],
   [{ blocks: ["windows", "sms"] }, "nothing is written for SMS"],

@@ -1,6 +1,6 @@
 // Turns a draft into the parts of a notify request. Each function throws if its part is incomplete.
 import { printText } from "@belfry/audience/language";
-import { at, invalid, readJson } from "@belfry/contracts";
+import { at, invalid, MAX_BEHIND_UTC_MS, readJson } from "@belfry/contracts";
 import type { Platform } from "@belfry/contracts/common/v1/platform";
 import {
   ContentSchema,
@@ -106,7 +106,8 @@ function scheduleOf({
   // A time on each device's clock is given as the same time in UTC.
   const ms = Date.parse(byDeviceClock ? `${time}Z` : time);
   if (Number.isNaN(ms)) throw invalid("choose when to send it");
-  if (!byDeviceClock && ms < Date.now()) throw invalid("the time to send it has passed");
+  if (ms < Date.now() - (byDeviceClock ? MAX_BEHIND_UTC_MS : 0))
+    throw invalid("the time to send it has passed");
   return { ...common, start: { case: "at", value: timestampFromMs(ms) } };
 }
 
