@@ -1,9 +1,9 @@
 import { defaultExclude, defineConfig } from "vitest/config";
 
 const common = {
-  // Tests often wait, so four keep two cores busy. A NATS server that is named can serve only one. The projects
+  // Tests often wait, so three keep two cores busy. A NATS server that is named can serve only one. The projects
   // must agree on this, and so run as one group: in a later group Vitest gives two workers the same id.
-  maxWorkers: process.env.BELFRY_NATS_URL ? 1 : 4,
+  maxWorkers: process.env.BELFRY_NATS_URL ? 1 : 3,
   // Loading the services anew for each file would take longer than most files' tests.
   isolate: false,
   unstubEnvs: true,
