@@ -132,6 +132,34 @@ describe("a saved segment", () => {
   });
 });
 
+test("deleting a tag ends a waiting message that it would widen, and no other", async () => {
+  const own = await createApp(platform);
+  await own.register({ hwid: "muted", tags: { Muted: true, Level: 1 } });
+  await own.register({ hwid: "other", tags: { Level: 2 } });
+  await save("Muted", 'T("Muted", eq, true)', own.code);
+  const widened = {
+    targeted: 0,
+    problem: expect.stringContaining('the tag "Muted", which kept devices out'),
+  };
+  const cases = [
+    ['T("Level", any) \\ T("Muted", eq, true)', widened],
+    ['T("Level", any) \\ Segment("Muted")', widened],
+    ['T("Level", any) * T("Muted", notset)', widened],
+    ['T("Level", any) \\ T("Muted", notset)', { targeted: 0, problem: "" }],
+    ['T("Level", any) \\ (T("Level", eq, 1) \\ T("Muted", any))', { targeted: 1, problem: "" }],
+    ['T("Level", eq, 2) + T("Muted", any)', { targeted: 1, problem: "" }],
+  ];
+  const messages = await Promise.all(
+    cases.map(([expression]) => own.notify({ expression, schedule: { after: "600s" } })),
+  );
+  await platform.api.tags.deleteTag({ name: "Muted" });
+  await platform.api.tags.createTag({ name: "Muted", type: TagType.BOOLEAN });
+  platform.clock.advance(600_000);
+  expect(await Promise.all(messages.map((message) => finished(platform, message)))).toMatchObject(
+    cases.map(([, expected]) => expected),
+  );
+});
+
 test("the examples of segments.md run", async () => {
   const own = await createApp(platform);
   await own.register({ hwid: "pc-1", language: "ja", tags: { City: "Osaka" } });

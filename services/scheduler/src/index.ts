@@ -7,12 +7,14 @@ import { AdmissionService } from "@belfry/contracts/registry/v1/admission";
 import { ApplicationService } from "@belfry/contracts/registry/v1/application";
 import { DeviceService } from "@belfry/contracts/registry/v1/device";
 import { InboxService } from "@belfry/contracts/registry/v1/inbox";
+import { TagService } from "@belfry/contracts/registry/v1/tag";
 import { SegmentService } from "@belfry/contracts/segmentation/v1/segment";
 import { AudienceService } from "@belfry/contracts/segmentation/v1/segmentation";
 import { standInFor } from "@belfry/dispatch";
 import {
   askRegistry,
   busSettings,
+  type Client,
   connectService,
   defineService,
   implement,
@@ -24,6 +26,7 @@ import {
   shared,
   wholeNumber,
 } from "@belfry/runtime";
+import type { DescService } from "@bufbuild/protobuf";
 import { admitter } from "./admit.ts";
 import { Attachments } from "./attachments.ts";
 import { Attendance } from "./attendance.ts";
@@ -67,18 +70,16 @@ export const scheduler: Service = defineService(
     const { clock } = host;
     const db = await openMongo(host, config.mongodbUrl);
     const bus = await openBus(host, config);
-    const audiences = connectService(host, AudienceService, config.segmentationAddress, config.serviceToken);
-    const segments = connectService(host, SegmentService, config.segmentationAddress, config.serviceToken);
-    const applications = connectService(
-      host,
-      ApplicationService,
-      config.registryAddress,
-      config.serviceToken,
-    );
-    const admission = connectService(host, AdmissionService, config.registryAddress, config.serviceToken);
-    const inboxes = connectService(host, InboxService, config.registryAddress, config.serviceToken);
-    const addresses = connectService(host, AddressService, config.registryAddress, config.serviceToken);
-    const devices = connectService(host, DeviceService, config.registryAddress, config.serviceToken);
+    const connect = <Api extends DescService>(api: Api, address: string): Client<Api> =>
+      connectService(host, api, address, config.serviceToken);
+    const audiences = connect(AudienceService, config.segmentationAddress);
+    const segments = connect(SegmentService, config.segmentationAddress);
+    const applications = connect(ApplicationService, config.registryAddress);
+    const admission = connect(AdmissionService, config.registryAddress);
+    const inboxes = connect(InboxService, config.registryAddress);
+    const addresses = connect(AddressService, config.registryAddress);
+    const devices = connect(DeviceService, config.registryAddress);
+    const tags = connect(TagService, config.registryAddress);
     const authenticate = askRegistry(host, config);
     const [messages, ledger, presets, attachments] = await Promise.all([
       Messages.open(db),
@@ -99,10 +100,8 @@ export const scheduler: Service = defineService(
       attendance,
       standIn: standInFor(host, bus),
     });
-    const pump = new Pump(
-      { host, handOut, readPage: pageReader(host, audiences, messages), messages, ledger, attachments },
-      config,
-    );
+    const readPage = pageReader(host, audiences, tags, messages);
+    const pump = new Pump({ host, handOut, readPage, messages, ledger, attachments }, config);
     const intake = new Intake({
       clock,
       audiences,

@@ -1,4 +1,5 @@
-import { BelfryError, Code, messageOf } from "@belfry/contracts";
+import { BelfryError, Code, messageOf, quote } from "@belfry/contracts";
+import type { TagService } from "@belfry/contracts/registry/v1/tag";
 import {
   type AudienceService,
   type PageQuery,
@@ -10,6 +11,7 @@ import {
 import { type Client, gather, type Host, traced } from "@belfry/runtime";
 import { create, fromBinary } from "@bufbuild/protobuf";
 import { timestampFromDate } from "@bufbuild/protobuf/wkt";
+import { deletedExclusion } from "./deleted-tags.ts";
 import type { MessageDocument, Messages } from "./messages.ts";
 
 /** A page of a sparse segment can mean a scan of millions of devices. */
@@ -28,6 +30,7 @@ export type ReadPage = (
 export function pageReader(
   host: Host,
   audiences: Client<typeof AudienceService>,
+  tags: Client<typeof TagService>,
   messages: Messages,
 ): ReadPage {
   async function readAll(wanted: { query: PageQuery }[]): Promise<Promise<RecipientPage>[]> {
@@ -50,21 +53,31 @@ export function pageReader(
     weigh: ({ size }) => size,
   });
 
-  return async ({ _id, selection, startTime, expireTime, traceparent }, pageToken, pageSize) => {
+  /** An empty last page, and the reason on the message. */
+  async function giveUp(code: string, reason: string): Promise<RecipientPage> {
+    await messages.recordProblem(code, `the audience could not be read: ${reason}`);
+    return create(RecipientPageSchema);
+  }
+
+  return async ({ _id, selection: stored, startTime, expireTime, traceparent }, pageToken, pageSize) => {
+    const selection = fromBinary(SelectionSchema, stored.value());
     const query = create(PageQuerySchema, {
-      selection: fromBinary(SelectionSchema, selection.value()),
+      selection,
       referenceTime: timestampFromDate(startTime),
       pageSize,
       pageToken,
     });
     const span = host.tracer?.follow("read audience page", "client", traceparent, { "belfry.message": _id });
     try {
-      return await traced(span, read({ query, size: selection.length() }));
+      const page = await traced(span, read({ query, size: stored.length() }));
+      // After the read, which may have taken minutes.
+      const deleted = await deletedExclusion(tags, selection);
+      if (deleted === undefined) return page;
+      return giveUp(_id, `the tag ${quote(deleted.name)}, which kept devices out, has been deleted`);
     } catch (error) {
       if (host.stopping.aborted || host.clock.now() < Number(expireTime)) throw error;
       // Nothing more could be sent anyway, and a fault that lasts must not keep the message open for ever.
-      await messages.recordProblem(_id, `the audience could not be read: ${messageOf(error)}`);
-      return create(RecipientPageSchema);
+      return giveUp(_id, messageOf(error));
     }
   };
 }
