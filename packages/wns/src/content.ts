@@ -1,11 +1,8 @@
 import {
-  badgeAfter,
   ContentError,
-  draftValues,
   type Escape,
   type Extras,
   escapeByLook,
-  givenValues,
   inPlainText,
   isRelativeBadge,
   isTemplate,
@@ -18,13 +15,8 @@ import {
 } from "@belfry/content";
 import { invalid, isRefusal } from "@belfry/contracts";
 import { CachePolicy, type WindowsContent, WindowsContentSchema } from "@belfry/contracts/wns/v1/content";
-import {
-  type PreviewRequest,
-  type PreviewResponse,
-  PreviewResponseSchema,
-} from "@belfry/contracts/wns/v1/preview";
 import { create } from "@bufbuild/protobuf";
-import { headersToSend, type Notification, renderNotification } from "./notification.ts";
+import { type Notification, renderNotification } from "./notification.ts";
 import { badgeValue } from "./rules/badge.ts";
 import { stencil } from "./stencil.ts";
 import { readXml } from "./xml/read.ts";
@@ -66,21 +58,24 @@ export function prepareContent(
       isFilled,
       extras: extras?.fill(values),
     });
-  if (template && !extras?.variables.length && !templateOf({ ...content, title: "", body: "" })) {
+  const extrasVary = extras !== undefined && extras.variables.length > 0;
+  const onlyLinesVary = template && !extrasVary && !templateOf({ ...content, title: "", body: "" });
+  if (onlyLinesVary) {
     let fromLines: ReturnType<typeof stencil> | undefined;
     return (values, badge) => {
-      fromLines ??= stencil(content, ({ title, body }) =>
-        renderNotification(
-          { ...content, title, body },
-          { messageCode, badge, isFilled, extras: extras?.fill(values) },
-        ),
-      );
+      if (fromLines === undefined) {
+        // The first recipient's budget pays for the extras, so they must not be filled again for the others.
+        const occasion = { messageCode, badge, isFilled, extras: extras?.fill(values) };
+        fromLines = stencil(content, ({ title, body }) =>
+          renderNotification({ ...content, title, body }, occasion),
+        );
+      }
       return fromLines(template.fill(values));
     };
   }
   const { notification } = content;
   const countsBadge = notification.case === "badge" && isRelativeBadge(notification.value);
-  if (isFilled || countsBadge || extras?.variables.length) return render;
+  if (isFilled || countsBadge || extrasVary) return render;
   let rendered: Notification | undefined;
   return (values, badge) => (rendered ??= render(values, badge));
 }
@@ -138,24 +133,4 @@ export function badgeChangeOf({ notification }: WindowsContent): string {
     value = readXml(notification.value).attributes.value ?? "";
   }
   return isRelativeBadge(value) || badgeValue.test(value) ? value : "";
-}
-
-export function previewContent({
-  content,
-  values,
-  bindings,
-  badge,
-  messageCode,
-}: PreviewRequest): PreviewResponse {
-  if (content === undefined) throw invalid("content is required");
-  const given = { placeholders: values, bindings };
-  checkContent(content, draftValues(given));
-  const notification = prepareContent(content, messageCode)(
-    givenValues(given),
-    badgeAfter(badge, badgeChangeOf(content)),
-  );
-  return create(PreviewResponseSchema, {
-    ...notification,
-    headers: headersToSend(notification, "<access token>"),
-  });
 }

@@ -1,0 +1,31 @@
+import { badgeAfter, draftValues, givenValues } from "@belfry/content";
+import { invalid } from "@belfry/contracts";
+import {
+  type PreviewRequest,
+  type PreviewResponse,
+  PreviewResponseSchema,
+} from "@belfry/contracts/wns/v1/preview";
+import { create } from "@bufbuild/protobuf";
+import { badgeChangeOf, checkContent, prepareContent } from "./content.ts";
+import { headersToSend } from "./notification.ts";
+
+/** The request that WNS would get, by the same steps as a message takes. */
+export function previewContent({
+  content,
+  values,
+  bindings,
+  badge,
+  messageCode,
+}: PreviewRequest): PreviewResponse {
+  if (content === undefined) throw invalid("content is required");
+  const given = { placeholders: values, bindings };
+  checkContent(content, draftValues(given));
+  const notification = prepareContent(content, messageCode)(
+    givenValues(given),
+    badgeAfter(badge, badgeChangeOf(content)),
+  );
+  return create(PreviewResponseSchema, {
+    ...notification,
+    headers: headersToSend(notification, "<access token>"),
+  });
+}
