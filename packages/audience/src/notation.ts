@@ -17,15 +17,11 @@ export interface ParsedAudience extends Pick<Audience, "application" | "platform
 /** Those who are in every one of some audiences. The first gives the application and the platforms. */
 export function intersectAudiences(first: ParsedAudience, others: ParsedAudience[]): ParsedAudience {
   const all = [first, ...others];
+  const trees = all.map(({ tree }) => tree);
   const limits = all.flatMap(({ limit }) => limit ?? []);
   return {
     ...first,
-    tree: checkSize(
-      join(
-        "intersection",
-        all.map(({ tree }) => tree),
-      ),
-    ),
+    tree: checkSize(join("intersection", trees)),
     limit: limits.length > 0 ? Math.min(...limits) : undefined,
     underCap: all.some(({ underCap }) => underCap),
   };
@@ -37,6 +33,7 @@ export function parseAudience({ notation, application, platforms }: Audience): P
     case "expression":
       return { ...cut, tree: parseExpression(notation.value) };
     case "tree":
+      // Rewriting flattens it, and holds it to the limits.
       return { ...cut, tree: rewrite(notation.value, (each) => each) };
     case "segment":
       return { ...cut, tree: condition({ case: "segment", value: { reference: notation.value } }) };

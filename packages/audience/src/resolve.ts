@@ -147,12 +147,8 @@ class Names {
   #tag(name: string): string {
     const tag = this.#tags.get(nameKey(name));
     if (tag !== undefined) return tag.name;
-    throw invalid(
-      `unknown tag ${quote(name)}${didYouMean(
-        name,
-        this.catalogue.tags.map((known) => known.name),
-      )}`,
-    );
+    const known = this.catalogue.tags.map((each) => each.name);
+    throw invalid(`unknown tag ${quote(name)}${didYouMean(name, known)}`);
   }
 }
 

@@ -27,7 +27,8 @@ export class Completeness {
   /** Sees to it that a finished message's outcomes are stored, and gives the number that cannot be had. */
   async complete({ code, targeted, startTime }: Message): Promise<number> {
     const { host, events, ledger } = this;
-    const missing = (counts: object): number => Object.values(counts).reduce((left, n) => left - n, targeted);
+    const missing = (counts: Record<number, number>): number =>
+      Object.values(counts).reduce((left, n) => left - n, targeted);
     if (missing(await events.outcomeCounts(code)) === 0) return 0;
     await this.catchUp();
     const knownOutcomes = await events.outcomeCounts(code);

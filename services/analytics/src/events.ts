@@ -42,6 +42,9 @@ const FOLLOW_UPS = 2 ** 31 - 1;
 
 export const BUS_ORDER = { storeTime: 1, position: 1 } as const;
 
+/** The filter for bundles that are not in the rollups yet. */
+export const UNFOLDED = { tally: { $exists: true } };
+
 export function eventsIn({ events }: Pick<Bundle, "events">): DeliveryEvent[] {
   return decodeBody(DeliveryBatchSchema, events.value()).events;
 }
@@ -78,7 +81,7 @@ export class Events {
       { name: "message", key: { message: 1, sequence: 1, ...BUS_ORDER } },
       { name: "device", key: { devices: 1, storeTime: -1 } },
       { name: "later", key: { message: 1, sequence: 1 }, partialFilterExpression: { later: true } },
-      { name: "unfolded", key: BUS_ORDER, partialFilterExpression: { tally: { $exists: true } } },
+      { name: "unfolded", key: BUS_ORDER, partialFilterExpression: UNFOLDED },
       { name: "purge", key: { purgeTime: 1 }, expireAfterSeconds: 0 },
     ]);
     return new Events(bundles, clock, retentionDays);

@@ -1,6 +1,6 @@
 import { gather, isDuplicateKey } from "@belfry/runtime";
 import type { Collection, Db } from "mongodb";
-import { BUS_ORDER, type Bundle, eventsIn, firstOfEach } from "./events.ts";
+import { BUS_ORDER, type Bundle, eventsIn, firstOfEach, UNFOLDED } from "./events.ts";
 import type { Addition, Rollups } from "./rollups.ts";
 import { tallyOf } from "./tally.ts";
 
@@ -50,7 +50,7 @@ export class Folder {
       const latest = await this.#folds.findOne({ _id: "latest" });
       if (latest?.bundles.length) await this.#carryOut(latest);
       const options = { hint: "unfolded", sort: BUS_ORDER, limit: BUNDLES_IN_FOLD, projection: { _id: 1 } };
-      const unfolded = await this.bundles.find({ tally: { $exists: true } }, options).toArray();
+      const unfolded = await this.bundles.find(UNFOLDED, options).toArray();
       if (unfolded.length === 0) return false;
       const next = { number: (latest?.number ?? 0) + 1, bundles: unfolded.map(({ _id }) => _id) };
       if (!(await this.#begin(next))) continue;

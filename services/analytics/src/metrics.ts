@@ -1,11 +1,9 @@
 import { type Host, storeGauge } from "@belfry/runtime";
 import type { Collection } from "mongodb";
-import { BUS_ORDER, type Bundle } from "./events.ts";
+import { BUS_ORDER, type Bundle, UNFOLDED } from "./events.ts";
 
 /** Counting reads each bundle, so it stops here. */
 const MAX_COUNTED_BUNDLES = 10_000;
-
-const UNFOLDED = { tally: { $exists: true } };
 
 export function exposeUnfolded(host: Host, bundles: Collection<Bundle>): void {
   storeGauge(

@@ -1,8 +1,9 @@
 import { DAY_MS, invalid } from "@belfry/contracts";
 import type { Channel } from "@belfry/contracts/common/v1/channel";
 import { writeAll } from "@belfry/runtime";
+import { HOUR_MS } from "@belfry/time";
 import type { Collection, Db, Filter } from "mongodb";
-import { addCounts, type Counts, HOUR_MS, type Tally } from "./tally.ts";
+import { addCounts, type Counts, type Tally } from "./tally.ts";
 
 /** Each event is counted in every scope, so that a report reads as few rollups as it can. */
 export type Scope = "application" | "campaign" | "message";

@@ -1,9 +1,7 @@
 // What events add to the rollups: counts under names such as `outcome:1:received`.
 import type { Channel } from "@belfry/contracts/common/v1/channel";
 import { AddressEffect, type DeliveryEvent } from "@belfry/contracts/delivery/v1/delivery";
-import { offsetAt } from "@belfry/time";
-
-export const HOUR_MS = 3_600_000;
+import { HOUR_MS, wallTimeAt } from "@belfry/time";
 
 /**
  * - `outcome:<outcome>:<reason>`
@@ -90,7 +88,7 @@ function latencyBoundOf({ latencyMs, httpStatus }: DeliveryEvent): number {
 }
 
 function hourOfWeek(time: number, zone: string): number {
-  const local = new Date(time + (zone ? offsetAt(zone, time) * 1000 : 0));
+  const local = new Date(zone ? wallTimeAt(zone, time) : time);
   return ((local.getUTCDay() + 6) % 7) * 24 + local.getUTCHours();
 }
 

@@ -5,7 +5,7 @@ import { type Bus, Cache, type Clock, dispatchSubscription } from "@belfry/runti
 const ABSENT_AFTER_MS = 30_000;
 const CACHE_MS = 1000;
 
-/** Knows the channels for which no dispatcher is running, as when an installation leaves one out. */
+/** Knows the channels for which no dispatcher is running, as when a deployment leaves one out. */
 export class Attendance {
   readonly #absent = new Set<Channel>();
   readonly #looks: Cache<boolean>;

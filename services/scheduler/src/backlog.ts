@@ -2,6 +2,7 @@ import { type GetBacklogResponse, GetBacklogResponseSchema } from "@belfry/contr
 import { Cache, type Clock } from "@belfry/runtime";
 import { create } from "@bufbuild/protobuf";
 import type { Db } from "mongodb";
+import { OPEN } from "./ledger/batch.ts";
 
 type Count = Exclude<keyof GetBacklogResponse, `$${string}`>;
 
@@ -54,7 +55,7 @@ function deliveryGroups(db: Db): Promise<Group[]> {
     .collection("batches")
     .aggregate<Group>(
       [
-        { $match: { state: { $gte: "queued" } } },
+        { $match: OPEN },
         {
           $group: {
             _id: { applications: ["$application"], count },

@@ -194,8 +194,7 @@ export class HandOut {
     const { id, application } = batch;
     const { timeZone } = await this.#settings.get(application);
     if (id === undefined || !(await ledger.claimUnserved(id))) return;
-    const work = { id, batch, channel, expireTime: Number(message.expireTime), timeZone, jitter: 0 };
-    await standIn(work);
+    await standIn({ id, batch, channel, expireTime: Number(message.expireTime), timeZone, jitter: 0 });
   }
 
   async #settingsFor({ lane, localTime }: MessageDocument, { application }: Batch): Promise<Application> {

@@ -58,23 +58,20 @@ export function messagingHandlers(parts: MessagingParts): Handlers<typeof Messag
   }
 
   return {
-    notify: async (request, { caller, traceparent }) => ({
-      result: shown(await intake.accept(submissionOf(request, caller), { caller, traceparent }), request),
-    }),
+    async notify(request, context) {
+      const result = await intake.accept(submissionOf(request, context.caller), context);
+      return { result: asRequested(result, request) };
+    },
 
     submitMessages: async ({ submissions }, context) => ({
       results: await intake.acceptAll(submissions, context),
     }),
 
-    async updateMessage({ messageCode, request }, { caller, traceparent }) {
+    async updateMessage({ messageCode, request }, context) {
       if (request === undefined) throw invalid("request is required");
-      const old = await find(messageCode, caller);
-      return {
-        result: shown(
-          await intake.replace(old, submissionOf(request, caller), { caller, traceparent }),
-          request,
-        ),
-      };
+      const old = await find(messageCode, context.caller);
+      const result = await intake.replace(old, submissionOf(request, context.caller), context);
+      return { result: asRequested(result, request) };
     },
 
     cancelMessage: ({ messageCode }, { caller }) => steer("cancel", messageCode, caller),
@@ -133,7 +130,8 @@ export function messagingHandlers(parts: MessagingParts): Handlers<typeof Messag
   };
 }
 
-function shown(result: NotifyResult, { target }: NotifyRequest): NotifyResult {
+/** Leaves out the unknown identifiers if the request declines them. */
+function asRequested(result: NotifyResult, { target }: NotifyRequest): NotifyResult {
   const isHidden = target.case === "transactional" && target.value.returnUnknownIdentifiers === false;
   return isHidden ? { ...result, unknownIdentifiers: [] } : result;
 }

@@ -5,7 +5,7 @@ import type { Platform } from "@belfry/contracts/common/v1/platform";
 import { NO_DISPATCHER } from "@belfry/dispatch";
 import type { Sample } from "@belfry/runtime";
 import type { Db } from "mongodb";
-import { LEASE_MS } from "./ledger/batch.ts";
+import { LEASE_MS, OPEN } from "./ledger/batch.ts";
 import { LANES, type MessageDocument, TURN_MS } from "./messages.ts";
 
 /** Since when work has been waiting: for the dispatcher of a platform, or without one for a scheduler. */
@@ -95,7 +95,7 @@ function stalled(db: Db, lane: Lane, now: number): Promise<Wait[]> {
     $lookup: { from: "batches", localField: "_id", foreignField: "message", as, pipeline },
   });
   const open = batches("open", [
-    { $match: { state: { $gte: "queued" } } },
+    { $match: OPEN },
     { $sort: { state: 1, dueTime: 1 } },
     { $limit: BATCHES_READ },
     { $project: { state: 1, platform: 1, dueTime: 1, roundTime: 1 } },

@@ -10,7 +10,7 @@ export interface Flow {
 }
 
 /** A batch under a send rate takes this long, and turns are given out this far ahead. A resume waits for them. */
-const TURN_MS = 400;
+const PACED_BATCH_MS = 400;
 const AHEAD_MS = 1600;
 
 /** The least time between two sends. Undefined without a ceiling. */
@@ -22,6 +22,6 @@ export function sendIntervalOf(rate: SendRate | undefined): number | undefined {
 }
 
 export function pacedFlow(flow: Flow, sendIntervalMs: number): Flow {
-  const batchSize = Math.min(Math.ceil(TURN_MS / sendIntervalMs), flow.batchSize);
+  const batchSize = Math.min(Math.ceil(PACED_BATCH_MS / sendIntervalMs), flow.batchSize);
   return { batchSize, window: Math.min(Math.ceil(AHEAD_MS / (batchSize * sendIntervalMs)), flow.window) };
 }

@@ -22,7 +22,7 @@ export interface PumpParts {
 const LOOK_AGAIN_MS = 1000;
 
 /** A pump reads its message again this often, and so notices a pause or a cancellation. */
-const TURN_LENGTH_MS = 500;
+const REREAD_MS = 500;
 
 /**
  * Moves messages on. It keeps a window of each message's batches out with the dispatchers, filling it with
@@ -82,22 +82,23 @@ export class Pump {
     const { host, messages } = this.parts;
     const now = host.clock.now();
     if (message.started) return this.#fillWindow(message, isTaken && message.started === message.turn);
-    if (message.cancelTime) return void (await messages.finish(message._id, NO_TOTALS, now));
-    if (now < Number(message.startTime)) return Number(message.startTime);
-    if (message.occurrence) return void (await recur(this.parts, message, now));
-    if (haltOf(message, now) === Halt.PAUSED) return Number(message.expireTime);
+    if (message.cancelTime) await messages.finish(message._id, NO_TOTALS, now);
+    else if (now < Number(message.startTime)) return Number(message.startTime);
+    else if (message.occurrence) await recur(this.parts, message, now);
+    else if (haltOf(message, now) === Halt.PAUSED) return Number(message.expireTime);
     // Taking a due message is what starts it.
-    return void (await messages.wake([message._id], now));
+    else await messages.wake([message._id], now);
+    return undefined;
   }
 
   /** `isNew` saves looking for batches. Were there one after all, the ledger would refuse its double. */
   async #fillWindow(message: MessageDocument, isNew: boolean): Promise<number | undefined> {
-    const { host, ledger, messages, handOut, readPage } = this.parts;
+    const { host, ledger, messages, handOut } = this.parts;
     const { sendIntervalMs, cancelTime, expireTime } = message;
     const isPaced = sendIntervalMs && !cancelTime && host.clock.now() < Number(expireTime);
     const { window, batchSize } = isPaced ? pacedFlow(this.flow, sendIntervalMs) : this.flow;
     const isPaused = haltOf(message, host.clock.now()) === Halt.PAUSED;
-    const turnEnd = performance.now() + TURN_LENGTH_MS;
+    const turnEnd = performance.now() + REREAD_MS;
 
     // In this order: a batch that is added between the two reads must not pass for finished.
     let last = isNew ? null : await ledger.last(message._id);
@@ -115,13 +116,7 @@ export class Pump {
       const retry = waiting[0] && (cancelTime || isDue(waiting[0])) ? waiting.shift() : undefined;
       if (retry === undefined && last?.nextPageToken === "") break;
       if (host.stopping.aborted || performance.now() > turnEnd) return host.clock.now();
-      const batch = retry
-        ? await handOut.again(message, retry)
-        : await handOut.first(
-            message,
-            last ? last.sequence + 1 : 0,
-            await readPage(message, last?.nextPageToken ?? "", batchSize),
-          );
+      const batch = await (retry ? handOut.again(message, retry) : this.#cutNext(message, last, batchSize));
       if (batch === undefined) return soon();
       if (retry === undefined) last = batch;
       if (batch.state === "queued") out.push(batch);
@@ -138,5 +133,11 @@ export class Pump {
     const times = out.map(({ dueTime }) => Math.max(Number(dueTime), soon()));
     if (out.length < window) times.push(...deferredTimes, ...waiting.map(({ dueTime }) => Number(dueTime)));
     return Math.min(...times);
+  }
+
+  /** Makes a batch of the page that follows `last`. Undefined if another scheduler was first. */
+  async #cutNext(message: MessageDocument, last: Batch | null, size: number): Promise<Batch | undefined> {
+    const page = await this.parts.readPage(message, last?.nextPageToken ?? "", size);
+    return this.parts.handOut.first(message, last ? last.sequence + 1 : 0, page);
   }
 }

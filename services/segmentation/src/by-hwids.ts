@@ -3,6 +3,8 @@ import type { DeviceDocument } from "@belfry/devices";
 import { gather } from "@belfry/runtime";
 import { BSON, type Collection, type Document, type WithId } from "mongodb";
 
+type Found = WithId<DeviceDocument>[];
+
 interface Ask {
   hwids: string[];
   filter: Document;
@@ -23,35 +25,32 @@ export function fewHwidsOf({ listed: [first, second] }: Selection): string[] | u
  * Makes a function that finds the devices of a short list that pass a filter, in the order of paging. Messages that
  * fall due together mostly differ only in their lists, and then share one query.
  */
-export function finderByHwids(
-  devices: Collection<DeviceDocument>,
-): (ask: Ask) => Promise<WithId<DeviceDocument>[]> {
+export function finderByHwids(devices: Collection<DeviceDocument>): (ask: Ask) => Promise<Found> {
+  function find({ hwids, filter, projection }: Ask): Promise<Found> {
+    const options = {
+      projection,
+      hint: "hwid",
+      sort: { platform: 1, _id: 1 },
+      batchSize: hwids.length + 1,
+    } as const;
+    return devices.find({ $and: [{ hwid: { $in: hwids } }, filter] }, options).toArray();
+  }
+
   return gather(async (asks: Ask[]) => {
-    const groups = new Map<string, Ask[]>();
-    for (const ask of asks) {
-      const key = Buffer.from(BSON.serialize({ filter: ask.filter, projection: ask.projection })).toString(
-        "latin1",
-      );
-      groups.set(key, [...(groups.get(key) ?? []), ask]);
+    const merged = new Map<string, Ask>();
+    const keyed = asks.map((ask) => ({ ...ask, key: keyOf(ask) }));
+    for (const { key, hwids, filter, projection } of keyed) {
+      if (!merged.has(key)) merged.set(key, { hwids: [], filter, projection });
+      merged.get(key)?.hwids.push(...hwids);
     }
-    const answers = new Map<Ask, WithId<DeviceDocument>[]>();
-    async function answer(group: Ask[]): Promise<void> {
-      const [{ filter, projection } = { filter: {}, projection: {} }] = group;
-      const $in = group.flatMap(({ hwids }) => hwids);
-      const options = {
-        projection,
-        hint: "hwid",
-        sort: { platform: 1, _id: 1 },
-        batchSize: $in.length + 1,
-      } as const;
-      const found = await devices.find({ $and: [{ hwid: { $in } }, filter] }, options).toArray();
-      for (const ask of group)
-        answers.set(
-          ask,
-          found.filter(({ hwid }) => ask.hwids.includes(hwid)),
-        );
-    }
-    await Promise.all([...groups.values()].map(answer));
-    return asks.map((ask) => answers.get(ask) ?? []);
+    const found = new Map(
+      await Promise.all([...merged].map(async ([key, ask]) => [key, await find(ask)] as const)),
+    );
+    return keyed.map(({ key, hwids }) => found.get(key)?.filter(({ hwid }) => hwids.includes(hwid)) ?? []);
   });
+}
+
+/** The same for asks that differ only in their hwids. */
+function keyOf({ filter, projection }: Ask): string {
+  return Buffer.from(BSON.serialize({ filter, projection })).toString("latin1");
 }

@@ -83,7 +83,8 @@ function summarize(
   if (applications.length > 0) {
     const unreachable = applications.filter((code) => !installationOf(device, code)?.address);
     const subset = limit === undefined ? "" : `, if it is among the first ${limit}`;
-    return `In, for ${applications.join(", ")}${subset}.${unreachable.length > 0 ? ` It has no address in ${unreachable.join(", ")}.` : ""}`;
+    const caveat = unreachable.length > 0 ? ` It has no address in ${unreachable.join(", ")}.` : "";
+    return `In, for ${applications.join(", ")}${subset}.${caveat}`;
   }
   if (!whole?.holds) return "Out: the expression does not hold for the device.";
   if (platforms.length > 0 && !platforms.includes(device.platform))

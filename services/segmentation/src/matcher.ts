@@ -64,16 +64,16 @@ export class Matcher {
     const left = (selection.limit ?? Number.POSITIVE_INFINITY) - (start?.taken ?? 0);
     const page = create(RecipientPageSchema);
     const hwids = start ? undefined : fewHwidsOf(selection);
+    const index = indexOfListed(selection);
+    const projection = projectionFor(selection.valueTags);
     let bytes = 0;
 
     for (const application of selection.applications.filter((code) => !start || code >= start.application)) {
       const filter = compileSelection(hwids ? { ...selection, listed: [] } : selection, application, now);
       if (filter === undefined) continue;
       const from = application === start?.application ? start : undefined;
-      const index = indexOfListed(selection);
       const candidates =
         from?.many || index ? undefined : await this.planner.fewCandidates(filter, maxTimeMS);
-      const projection = projectionFor(selection.valueTags);
 
       for (const range of from ? rangesFrom(from) : [{}]) {
         const found = hwids
@@ -86,7 +86,7 @@ export class Matcher {
               )
               .hint(index ?? (candidates ? "_id_" : PAGING_INDEX))
               .sort({ platform: 1, _id: 1 })
-              .limit(page.recipients.length === 0 ? pageSize + 1 : pageSize + 1 - page.recipients.length)
+              .limit(pageSize + 1 - page.recipients.length)
               .batchSize(pageSize + 1)
               .toArray();
 
@@ -101,13 +101,8 @@ export class Matcher {
             length === pageSize ||
             bytes > MAX_PAGE_BYTES
           ) {
-            page.nextPageToken = [
-              application,
-              platform,
-              _id,
-              (start?.taken ?? 0) + length,
-              candidates ? "few" : "many",
-            ].join("/");
+            const taken = (start?.taken ?? 0) + length;
+            page.nextPageToken = tokenOf({ application, platform, id: _id, taken, many: !candidates });
             return page;
           }
           const { recipient, size } = recipientOf(device, application, selection.valueTags);
@@ -118,6 +113,10 @@ export class Matcher {
     }
     return page;
   }
+}
+
+function tokenOf({ application, platform, id, taken, many }: Cursor): string {
+  return [application, platform, id, taken, many ? "many" : "few"].join("/");
 }
 
 function parseCursor(token: string): Cursor {

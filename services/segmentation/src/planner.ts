@@ -31,7 +31,7 @@ export class Planner {
   async hintForCount(filter: Document): Promise<Hint | undefined> {
     // Sampling is cheap only for a small share of a collection.
     if ((await this.#size.get("")) < 25 * SAMPLE_SIZE) return undefined;
-    const parts = partsOf(filter).filter((part) => part["installations.application"] || hasIndex(part));
+    const parts = clausesOf(filter).filter((part) => part["installations.application"] || hasIndex(part));
     const facets = parts
       .slice(0, MAX_PARTS)
       .map((part, index) => [index, [{ $match: part }, { $count: "n" }]]);
@@ -47,7 +47,7 @@ export class Planner {
 
   /** The ids of all devices that can match, if an index shows that they are few. */
   async fewCandidates(filter: Document, maxTimeMS: number | undefined): Promise<ObjectId[] | undefined> {
-    const parts = partsOf(filter).filter(hasIndex).slice(0, MAX_PARTS);
+    const parts = clausesOf(filter).filter(hasIndex).slice(0, MAX_PARTS);
     if (parts.length === 0 || (await this.#size.get("")) <= FEW) return undefined;
     const options = { projection: { _id: 1 }, limit: FEW, batchSize: FEW + 1, maxTimeMS };
     const found = await Promise.all(parts.map((part) => this.devices.find(part, options).toArray()));
@@ -63,7 +63,7 @@ export function indexOfListed({ listed }: Selection): string | undefined {
 }
 
 /** The conditions that must all hold. */
-function partsOf(filter: Document): Document[] {
+function clausesOf(filter: Document): Document[] {
   return filter.$and ?? [filter];
 }
 

@@ -1,8 +1,10 @@
 import { IdentifierKind } from "@belfry/contracts/registry/v1/device";
-import type { Tag } from "@belfry/contracts/registry/v1/tag";
-import { TagScope } from "@belfry/contracts/registry/v1/tag";
-import type { RefreshRecipientsRequest } from "@belfry/contracts/segmentation/v1/segmentation";
-import { type Recipient, RecipientSchema } from "@belfry/contracts/segmentation/v1/segmentation";
+import { type Tag, TagScope } from "@belfry/contracts/registry/v1/tag";
+import {
+  type Recipient,
+  RecipientSchema,
+  type RefreshRecipientsRequest,
+} from "@belfry/contracts/segmentation/v1/segmentation";
 import {
   BUILT_IN,
   bagOf,

@@ -40,10 +40,8 @@ export function spansOf({ operator, values, daysAgo }: Comparison, now: number):
     if (first[0] > second[1]) throw invalid("the minimum of between is above its maximum");
     return inside(first[0], second[1]);
   }
-  const [below, above] = [
-    [Operator.LT, Operator.LTE],
-    [Operator.GT, Operator.GTE],
-  ].map((side) => side.includes(operator));
+  const below = operator === Operator.LT || operator === Operator.LTE;
+  const above = operator === Operator.GT || operator === Operator.GTE;
   if (below || above) {
     const strict = operator === Operator.LT || operator === Operator.GT;
     return below === countsDays

@@ -17,8 +17,10 @@ const MAX_DATES = 400;
 /** Every count clause is put in terms of "at least n", which also gives 0 for an installation without the event. */
 export function compileEvent({ application, name, count, date }: EventCondition, now: number): Query {
   const key = eventKey(application, checkRequired("the event's name", name, MAX_EVENT_NAME_LENGTH));
-  if (date) checkComparison("this is an event's date", TagType.DATE, DATE_OPERATORS, date);
-  if (date) checkCount("the list of dates", date.values, MAX_DATES);
+  if (date) {
+    checkComparison("this is an event's date", TagType.DATE, DATE_OPERATORS, date);
+    checkCount("the list of dates", date.values, MAX_DATES);
+  }
   const spans = date && spansOf(date, now);
   const atLeast = (times: number): Query => times <= 0 || happened(key, spans, times);
   return count ? compareCount(count, atLeast) : atLeast(1);

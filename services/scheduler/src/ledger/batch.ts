@@ -22,9 +22,12 @@ export interface Retry {
 
 /**
  * A batch goes from `queued` (on the bus) to `sending` (claimed) to `done`, or to `waiting` and from there
- * into a new round. The ledger relies on the three open states sorting in this order.
+ * into a new round. The ledger relies on the three open states sorting in this order, and after `done`.
  */
 export type BatchState = "queued" | "sending" | "waiting" | "done";
+
+/** The filter for batches that are not done, as a range, since the partial index `open` is defined by it. */
+export const OPEN = { state: { $gte: "queued" } } as const;
 
 /** A ledger entry without its recipients. */
 export interface Batch {

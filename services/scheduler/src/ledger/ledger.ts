@@ -4,7 +4,7 @@ import type { RoundReport } from "@belfry/contracts/delivery/v1/delivery";
 import type { BatchRound } from "@belfry/contracts/dispatch/v1/dispatch";
 import { type Clock, gather, gatheredInsert, gatheredUpdate, type Update } from "@belfry/runtime";
 import type { Collection, Db, UpdateFilter } from "mongodb";
-import { applyReport, type Batch, idOf, LEASE_MS, NO_TOTALS, type Totals, wait } from "./batch.ts";
+import { applyReport, type Batch, idOf, LEASE_MS, NO_TOTALS, OPEN, type Totals, wait } from "./batch.ts";
 
 interface BatchDocument extends Batch {
   /** A JSON array, by slot. As one value it costs MongoDB next to nothing to pass over. */
@@ -56,11 +56,7 @@ export class Ledger {
     const batches = db.collection<BatchDocument>("batches");
     await batches.createIndexes([
       { name: "order", key: { message: 1, sequence: 1 } },
-      {
-        name: "open",
-        key: { message: 1, state: 1, dueTime: 1 },
-        partialFilterExpression: { state: { $gte: "queued" } },
-      },
+      { name: "open", key: { message: 1, state: 1, dueTime: 1 }, partialFilterExpression: OPEN },
       { name: "leases", key: { dueTime: 1 }, partialFilterExpression: { state: "sending" } },
       {
         name: "held",
@@ -88,10 +84,7 @@ export class Ledger {
   /** A message's unfinished batches: those that are out, then the waiting ones, soonest first. */
   unfinished(message: string, limit: number): Promise<Batch[]> {
     return this.batches
-      .find(
-        { message, state: { $gte: "queued" } },
-        { ...WITHOUT_HWIDS, sort: { state: 1, dueTime: 1 }, limit },
-      )
+      .find({ message, ...OPEN }, { ...WITHOUT_HWIDS, sort: { state: 1, dueTime: 1 }, limit })
       .toArray();
   }
 

@@ -1,5 +1,4 @@
-import type { SavedSegment } from "@belfry/audience";
-import { printExpression, segmentsUsedBy } from "@belfry/audience";
+import { printExpression, type SavedSegment, segmentsUsedBy } from "@belfry/audience";
 import { BelfryError, Code, checkRequired, dateOf, invalid, readPage, timestampOf } from "@belfry/contracts";
 import { ExpressionSchema } from "@belfry/contracts/audience/v1/expression";
 import { type Segment, SegmentSchema, type SegmentService } from "@belfry/contracts/segmentation/v1/segment";

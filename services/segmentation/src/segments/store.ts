@@ -1,5 +1,14 @@
 import type { SavedSegment } from "@belfry/audience";
-import { BelfryError, Code, checkRequired, didYouMean, invalid, nameKey, quote } from "@belfry/contracts";
+import {
+  BelfryError,
+  Code,
+  checkRequired,
+  didYouMean,
+  invalid,
+  nameKey,
+  quote,
+  wrongState,
+} from "@belfry/contracts";
 import { ExpressionSchema } from "@belfry/contracts/audience/v1/expression";
 import { type Caller, type Clock, isDuplicateKey, withNewCode } from "@belfry/runtime";
 import { fromBinary } from "@bufbuild/protobuf";
@@ -117,15 +126,13 @@ export class Segments {
       ? await this.collection.findOne({ number: Number(key), ...usable })
       : null;
     if (numbered !== null) return numbered;
-    const known = await this.collection
+    const names = await this.collection
       .find(usable, { projection: { name: 1 }, limit: MAX_SUGGESTIONS })
+      .map(({ name }) => name)
       .toArray();
     throw new BelfryError(
       Code.NotFound,
-      `unknown segment ${quote(reference)}${didYouMean(
-        reference,
-        known.map(({ name }) => name),
-      )}`,
+      `unknown segment ${quote(reference)}${didYouMean(reference, names)}`,
     );
   }
 
@@ -141,8 +148,7 @@ export class Segments {
 
   async delete({ _id, name }: SegmentDocument): Promise<void> {
     const user = await this.collection.findOne({ uses: _id });
-    if (user !== null)
-      throw new BelfryError(Code.FailedPrecondition, `${quote(name)} is used by the segment ${user._id}`);
+    if (user !== null) throw wrongState(`${quote(name)} is used by the segment ${user._id}`);
     await this.collection.deleteOne({ _id });
   }
 
