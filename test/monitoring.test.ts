@@ -234,6 +234,7 @@ describe("the rules, the dashboard and the manual", () => {
     ['belfry_ready{service="gatway"}', [], "no series"],
     ["max by (lane) (belfry_ready)", [], "no label lane"],
     ["max(belfry_ready)", ["service"], "no label service"],
+    ['absent(belfry_ready{service="gateway"} == 1)', ["service"], "no label service"],
   ])("would not pass with %s", (expression, labels, problem) => {
     expect(problemsOf(expression, labels, seen).join()).toContain(problem);
   });

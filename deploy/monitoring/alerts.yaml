@@ -3,18 +3,20 @@
 groups:
   - name: belfry.services
     rules:
+      # `absent` keeps the label `service` only of a bare selector.
       - alert: BelfryServiceDown
         expr: |
-          absent(belfry_ready{service="gateway"} == 1)
-          or absent(belfry_ready{service="registry"} == 1)
-          or absent(belfry_ready{service="segmentation"} == 1)
-          or absent(belfry_ready{service="scheduler"} == 1)
-          or absent(belfry_ready{service="analytics"} == 1)
+          max by (service) (belfry_ready{service=~"gateway|registry|segmentation|scheduler|analytics"}) == 0
+          or absent(belfry_ready{service="gateway"})
+          or absent(belfry_ready{service="registry"})
+          or absent(belfry_ready{service="segmentation"})
+          or absent(belfry_ready{service="scheduler"})
+          or absent(belfry_ready{service="analytics"})
         for: 2m
         labels:
           severity: critical
         annotations:
-          summary: A Belfry service has no ready replica.
+          summary: "{{ $labels.service }} has no ready replica."
           runbook: docs/monitoring.md#belfryservicedown
 
       - alert: BelfryReplicaNotReady

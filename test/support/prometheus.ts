@@ -31,6 +31,10 @@ export function problemsOf(expression: string, shownLabels: string[], series: Se
     const labels = children.flatMap(labelsOf);
     if (node.name === "VectorSelector") return selected(node);
 
+    // `absent` takes labels from a bare selector, and from no other expression.
+    if (text(node).startsWith("absent(") && node.name === "FunctionCall")
+      return node.getChild("FunctionCallBody").getChild("VectorSelector") ? labels : [];
+
     const modifier = node.getChild("AggregateModifier") ?? node.getChild("MatchingModifierClause");
     const listed = modifier?.getChild("GroupingLabels")?.getChildren("LabelName").map(text) ?? [];
     expectAmong(listed, labels);
