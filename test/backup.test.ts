@@ -6,7 +6,7 @@ import { retried } from "./faults/campaign.ts";
 import { createApp, deliveries, finished } from "./support/app.ts";
 import { gate } from "./support/gate.ts";
 import { startPlatform } from "./support/platform.ts";
-import { belfryStreams, startLocal } from "./support/servers.ts";
+import { belfryStreams, connectNats, startLocal } from "./support/servers.ts";
 
 const [SIZE, BATCH, DONE] = [40, 5, 10];
 let mongod, platform, backup, app, devices, campaign, later, unfinished;
@@ -50,6 +50,7 @@ afterAll(async () => {
   await Promise.all([mongod.stop(), rm(backup, { recursive: true })]);
 });
 
+/** Follows the steps under "Restore" in docs/data.md. */
 test.each(["has gone on since", "is empty"])(
   "a restored campaign ends, with a JetStream that %s",
   async (state) => {
@@ -57,8 +58,11 @@ test.each(["has gone on since", "is empty"])(
     await mongod.kill();
     await mongod.deleteData();
     await cp(backup, mongod.dataDir, { recursive: true });
-    if (state === "is empty") await belfryStreams(platform.natsUrl, true);
     await mongod.start();
+    const nats = await connectNats(platform.natsUrl);
+    await (await nats.jetstreamManager()).streams.delete("BELFRY_DISPATCH");
+    await nats.close();
+    if (state === "is empty") await belfryStreams(platform.natsUrl, true);
     platform.wns.clearRecord();
     platform.clock.advance(60_000);
     await Promise.all(platform.instances.map((name) => platform.startService(name)));
