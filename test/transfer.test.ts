@@ -204,6 +204,16 @@ test("an ambiguous value stops the import before anything is written", async () 
   });
 });
 
+test.each(['{"id": "a", "stray": 1}\n{"hwid": " ", "stray": 2}\n', "hwid,stray\n,1\n1.23E+15,2\n"])(
+  "rows without an hwid create no tags: %j",
+  async (file) => {
+    const app = await newApp();
+    const before = await documents();
+    expect((await importFile(app, file)).summary).toMatchObject({ stored: 0, refusedRows: 2, newTags: [] });
+    expect(await documents()).toEqual(before);
+  },
+);
+
 test("rows for one hwid or one address take effect in the order of the file", async () => {
   const app = await newApp();
   const rows = Array.from({ length: 3500 }, (_, n) => {

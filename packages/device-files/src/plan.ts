@@ -12,7 +12,7 @@ import {
 } from "./columns.ts";
 import { Evidence, type Sample } from "./evidence.ts";
 import type { ImportOptions } from "./options.ts";
-import type { Cell, Row } from "./row.ts";
+import { type Cell, Numeral, type Row } from "./row.ts";
 import { readRows } from "./rows.ts";
 import type { Source } from "./text.ts";
 import type { Reading } from "./values.ts";
@@ -38,7 +38,7 @@ export interface Plan {
   encoding: string | undefined;
   /** Bad ones included. */
   rows: number;
-  /** Those with a value in some row: the fields, then the tags. */
+  /** Those with a value for some device: the fields, then the tags. */
   columns: PlannedColumn[];
   /** To be created first. */
   newTags: NewTag[];
@@ -80,19 +80,25 @@ class Survey {
     private readonly options: ImportOptions,
   ) {}
 
+  /** A row without an hwid will be refused, so its values make no tag and decide no type. */
   see({ line, headings, cells }: Row, typed: boolean): void {
     if (headings !== this.#headings) {
       this.#headings = headings;
       this.#typed = typed;
       this.#columns = at(`line ${line}`, () => this.#columnsOf(headings));
     }
+    const isDevice = cells.some(
+      (cell, index) => this.#columns[index]?.field === DeviceField.HWID && isHwid(cell),
+    );
     cells.forEach((cell, index) => {
       const column = this.#columns[index];
       if (cell === null || column === undefined) return;
       if (column.name === "") throw invalid(`line ${line}: cell ${index + 1} has a value, but no heading`);
       if (column.key === TAG_TYPES) at(`line ${line}, ${TAG_TYPES}`, () => this.#declare(cell));
-      else column.used = true;
-      column.evidence?.see(cell, line, typed);
+      else if (isDevice) {
+        column.used = true;
+        column.evidence?.see(cell, line, typed);
+      }
     });
   }
 
@@ -122,8 +128,9 @@ class Survey {
   }
 
   #declare(cell: Cell): void {
-    for (const [name, text] of Object.entries(objectIn(cell))) {
-      this.#declared.set(tagKey(name), { name, ...at(quote(name), () => parseDefinition(String(text))) });
+    for (const [name, given] of Object.entries(objectIn(cell))) {
+      const text = typeof given === "string" ? given : JSON.stringify(given);
+      this.#declared.set(tagKey(name), { name, ...at(quote(name), () => parseDefinition(text)) });
     }
   }
 
@@ -163,6 +170,10 @@ class Survey {
     }
     this.#declared.set(column.key, { name: column.name, ...definition });
   }
+}
+
+function isHwid(cell: Cell): boolean {
+  return typeof cell === "string" ? cell.trim() !== "" : typeof cell === "number" || cell instanceof Numeral;
 }
 
 function objectIn(cell: Cell): object {

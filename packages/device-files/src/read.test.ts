@@ -63,6 +63,7 @@ describe("the layout of a file", () => {
     ['[{"hwid":"a"}]', /one object on each line/],
     ["PK\x03\x04", /Excel workbook/],
     ["hwid,Age,age\na,1,2\n", /"Age" and "age" name the same column/],
+    ['{"hwid":"a","tag_types":{"x":{"toString":1}}}', /line 1, tag_types: "x"/],
     ["hwid,,x\na,1,2\n", /line 2: cell 2 has a value, but no heading/],
   ])("%j is refused", (file, message) => expect(read(file)).rejects.toThrow(message));
 
@@ -130,6 +131,11 @@ describe("a column", () => {
       values: ["1", undefined, "3"],
       problems: [{ line: 3, column: "x" }],
     });
+  });
+
+  test("takes no type from a row without an hwid, which may still define one", async () => {
+    const file = '{"n":"many","tag_types":{"v":"version"}}\n{"hwid":"a","n":1,"v":2}';
+    expect((await read(file)).types).toEqual({ n: "integer", v: "version" });
   });
 
   test("whose heading says version is not read as numbers or dates", async () => {
