@@ -280,6 +280,24 @@ test("a pack_id gives the first reply again for ten minutes, in its own applicat
   expect(app.wns.received).toHaveLength(2);
 });
 
+test("a repeat of a pack_id adds no badge, but completes a request that was half stored", async () => {
+  const app = await appWithAda();
+  const raw = (pack_id: string, badge?: number) =>
+    report(app, { pack_id, uwp: { raw: { data: { a: 1 }, badge } } });
+  const first = await raw("plain");
+  expect(await raw("plain", 3)).toEqual(first);
+  expect(await app.messages()).toHaveLength(1);
+
+  platform.clock.advance(10 * 60_000);
+  await raw("plain", 3);
+  expect(await app.messages()).toHaveLength(3);
+  await platform.db
+    .collection("messages")
+    .updateOne({ "request.id": "pack_id.2:plain" }, { $unset: { request: "" } });
+  await raw("plain", 3);
+  expect(await app.messages()).toHaveLength(4);
+});
+
 test("app_id may be the application's alias, and the key may be in the query", async () => {
   const app = await appWithAda();
   const app_id = "5d1c8e0a-41b7-4c52-9a36-0f7be2d4c911";

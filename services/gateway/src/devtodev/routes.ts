@@ -6,6 +6,7 @@ import { missing } from "../fields.ts";
 import { acceptAnyBody, jsonBody } from "../json-body.ts";
 import { traceparentOf } from "../tracing.ts";
 import { TrackedFields } from "../tracked-fields.ts";
+import { withoutAdditions } from "./packs.ts";
 import { awaitReport } from "./report.ts";
 import { submissionsOf } from "./submissions.ts";
 
@@ -39,7 +40,8 @@ export function devtodevRoutes(host: Host, backends: Backends): FastifyPluginAsy
       const drafts = submissionsOf(fields);
 
       const application = await codeOf(appId, call);
-      const submissions = drafts.map((draft) => ({ ...draft, application }));
+      const all = drafts.map((draft) => ({ ...draft, application }));
+      const submissions = await withoutAdditions(host, backends, all, call);
       const { results } = await backends.messaging.submitMessages({ submissions }, call);
       return { status_code: 200, data: await awaitReport(host, backends, results, call) };
     });

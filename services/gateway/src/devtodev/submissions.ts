@@ -13,12 +13,11 @@ import { requestIds } from "../request-ids.ts";
 import type { TrackedFields } from "../tracked-fields.ts";
 import { listingOf } from "./audience.ts";
 import { androidParts, iosParts } from "./mobile.ts";
+import { PACK_LIFETIME_MS } from "./packs.ts";
 import type { Part, PartReader } from "./part.ts";
 import { windowsParts } from "./windows.ts";
 
 const PLATFORMS: PartReader[] = [windowsParts, iosParts, androidParts];
-
-const PACK_LIFETIME_MS = 10 * 60_000;
 
 /** Translates a request, but for its application. The first message is the one that the caller asked for. */
 export function submissionsOf(fields: TrackedFields): Submission[] {
