@@ -11,7 +11,8 @@ import { ValueSchema } from "@bufbuild/protobuf/wkt";
 
 /** A value, or `{"operation": "increment", "value": 1}`. Any other object is for the registry to skip. */
 export function tagChange([name, json]: [string, JsonValue]): TagChange {
-  const operation = isJsonObject(json) ? findEnum(TagOperationSchema, String(json.operation)) : undefined;
+  const named = isJsonObject(json) ? json.operation : null;
+  const operation = typeof named === "object" ? undefined : findEnum(TagOperationSchema, String(named));
   const value = operation && isJsonObject(json) ? (json.value ?? null) : json;
   return create(TagChangeSchema, { name, operation, value: fromJson(ValueSchema, shallow(value, 2)) });
 }

@@ -1,6 +1,6 @@
 import { BelfryError, Code, checkRequired, enumName, invalid } from "@belfry/contracts";
 import { Platform, PlatformSchema } from "@belfry/contracts/common/v1/platform";
-import { TagOperation } from "@belfry/contracts/registry/v1/tag";
+import { TagOperation, TagType } from "@belfry/contracts/registry/v1/tag";
 import {
   BUILT_IN,
   bagOf,
@@ -8,6 +8,7 @@ import {
   type InstallationDocument,
   installationOf,
   putTag,
+  readTagValue,
 } from "@belfry/devices";
 import { offsetAt, parseTimeZone } from "@belfry/time";
 import { applyChange, type Change, type Skipped, skip } from "../tags/changes.ts";
@@ -84,7 +85,8 @@ export function changeTags(
     try {
       if (tag.id !== BUILT_IN.timezone.id) applyChange(bagOf(tag, device, installation), change);
       else if (operation !== TagOperation.UNSPECIFIED) throw invalid("a time zone can only be set or unset");
-      else setTimeZone(device, value === null ? undefined : parseTimeZone(String(value)), now);
+      else if (value === null) setTimeZone(device, undefined, now);
+      else setTimeZone(device, parseTimeZone(String(readTagValue(TagType.STRING, value))), now);
       return [];
     } catch (error) {
       return skip(tag.name, error);

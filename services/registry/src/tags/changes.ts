@@ -77,7 +77,7 @@ function jsonOf(value: Value | undefined): JsonValue {
 /** Taking away from a tag that does not exist changes nothing, and so creates nothing. */
 function typeOfNewTag(operation: TagOperation, value: JsonValue): TagType | undefined {
   if (value === null || operation === TagOperation.REMOVE) return undefined;
-  const given = operation === TagOperation.INCREMENT ? Number(value) : value;
+  const given = operation === TagOperation.INCREMENT && typeof value !== "object" ? Number(value) : value;
   const type = operation === TagOperation.APPEND ? TagType.LIST : inferTagType(given);
   valueAfter(type, operation, undefined, value);
   return type;

@@ -125,6 +125,7 @@ describe("a push", () => {
     [{ android_root_params: "words" }, "android_root_params must be an object"],
     [{ ios: { ttl: -1 } }, "ios: ttl must be a whole number"],
     [{ ios: "Hi" }, "ios must be an object"],
+    [{ link: url, minimize_link: { toString: 1 } }, "minimize_link must be text or a number"],
     [{ content: null, ios_sound: "a.caf" }, "nothing to send"],
   ])("%j is refused", (fields, cause) => {
     expect(() => translate({ content: "Hi", ...fields })).toThrow(cause);

@@ -103,7 +103,9 @@ function leaveOut(
 /** With a link, `rich_media` is left unread. */
 function openActionOf(fields: TrackedFields): OpenAction | undefined {
   // A number that names a service, or a boolean.
-  const shortens = !["", "0", "false"].includes(String(fields.value("minimize_link") ?? ""));
+  const minimize = fields.value("minimize_link");
+  const shortens =
+    typeof minimize === "boolean" ? minimize : !["", "0", "false"].includes(fields.text("minimize_link"));
   if (fields.has("link")) {
     const value = { url: fields.text("link"), shortener: shortens ? Shortener.BITLY : Shortener.NONE };
     return create(OpenActionSchema, { action: { case: "link", value } });
