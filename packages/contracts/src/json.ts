@@ -24,6 +24,12 @@ export function isJsonObject(value: JsonValue | undefined): value is JsonObject 
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
+/** Whether lists and objects go more than `levels` deep. It looks no deeper, and so is safe on any value. */
+export function nestsDeeper(value: JsonValue, levels: number): boolean {
+  if (typeof value !== "object" || value === null) return false;
+  return levels === 0 || Object.values(value).some((item) => nestsDeeper(item, levels - 1));
+}
+
 /** Parses a request body. Text that is not UTF-8 is refused, since decoding it anyway would change it. */
 export function parseJson(body: Uint8Array): JsonValue {
   try {

@@ -1,7 +1,5 @@
-export { formatDefinition, parseDefinition } from "./columns.ts";
 export { checkTarget, type ImportTarget, runImport } from "./import.ts";
 export { type ImportOptions, parseTypes } from "./options.ts";
-export { planImport } from "./plan.ts";
 export * from "./report.ts";
 export type { Source } from "./text.ts";
 export { createWriter, type FileFormat } from "./write.ts";

@@ -1,4 +1,4 @@
-import { isJsonObject } from "@belfry/contracts";
+import { isJsonObject, nestsDeeper } from "@belfry/contracts";
 import type { JsonObject, JsonValue } from "@bufbuild/protobuf";
 import { type Cell, Numeral, type Problem, type Row, type RowReader } from "./row.ts";
 
@@ -57,11 +57,6 @@ function parseObject(text: string): JsonObject | undefined {
   } catch {
     return undefined;
   }
-}
-
-function nestsDeeper(value: JsonValue, levels: number): boolean {
-  if (typeof value !== "object" || value === null) return false;
-  return levels === 0 || Object.values(value).some((item) => nestsDeeper(item, levels - 1));
 }
 
 /** `asWritten` is the same value with each number as its text. */

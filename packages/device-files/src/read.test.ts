@@ -3,7 +3,10 @@ import { DeviceField } from "@belfry/contracts/registry/v1/transfer";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { readChunks } from "./chunks.ts";
-import { createWriter, formatDefinition, type ImportOptions, parseDefinition, planImport } from "./index.ts";
+import { formatDefinition, parseDefinition } from "./columns.ts";
+import type { ImportOptions } from "./options.ts";
+import { planImport } from "./plan.ts";
+import { createWriter } from "./write.ts";
 
 /** Reads a file in pieces of a few bytes, so that characters and line breaks get cut in two. */
 async function read(file: string | Buffer, options: ImportOptions = {}, existing = {}, piece = 7) {

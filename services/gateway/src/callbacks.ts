@@ -3,6 +3,7 @@ import { ChannelSchema } from "@belfry/contracts/common/v1/channel";
 import type { Host } from "@belfry/runtime";
 import type { FastifyPluginAsync } from "fastify";
 import type { Backends } from "./backends.ts";
+import { replyToErrors } from "./error-replies.ts";
 import { acceptAnyBody } from "./json-body.ts";
 import { traceparentOf } from "./tracing.ts";
 
@@ -18,7 +19,8 @@ const HEADERS = {
 /** Providers' callbacks and unsubscribe links, passed on byte for byte to the dispatcher that can check them. */
 export function callbackRoutes(host: Host, { callbacks }: Backends): FastifyPluginAsync {
   return async (app) => {
-    acceptAnyBody(host, app, (reply, { message }, status) =>
+    acceptAnyBody(app);
+    replyToErrors(host, app, (reply, { message }, status) =>
       reply.status(status).headers(HEADERS).type("text/plain").send(`${message}\n`),
     );
     app.route<{ Params: { channel: string; application: string } }>({

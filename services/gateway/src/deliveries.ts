@@ -11,8 +11,8 @@ import { type CallOptions, type Host, publicError } from "@belfry/runtime";
 import { type DescMessage, type JsonValue, type MessageShape, ScalarType } from "@bufbuild/protobuf";
 import type { FastifyPluginAsync, FastifyReply, FastifyRequest } from "fastify";
 import type { Backends } from "./backends.ts";
-import { acceptAnyBody } from "./json-body.ts";
-import { traceparentOf } from "./tracing.ts";
+import { callOf } from "./call.ts";
+import { replyToErrors } from "./error-replies.ts";
 
 type Query = Record<string, string | string[]>;
 
@@ -48,16 +48,14 @@ export function deliveryRoutes(host: Host, { analytics }: Backends): FastifyPlug
   }
 
   return async (app) => {
-    acceptAnyBody(host, app, (reply, { code, message }, status) =>
-      reply.status(status).send({ code, message, details: [] }),
-    );
+    replyToErrors(host, app);
     const options = { exposeHeadRoute: false };
 
     app.get<{ Querystring: Query }>("/stream", options, async (request, reply) => {
       const fields = readQuery(FollowDeliveriesRequestSchema, request.query);
       // A client that reconnects sends the same URL, and where it has got to in this header.
       fields.after = String(request.headers["last-event-id"] || fields.after);
-      const responses = analytics.followDeliveries(fields, callOf(request, reply));
+      const responses = analytics.followDeliveries(fields, untilClosed(request, reply));
       return sendStream(reply, "text/event-stream", serverSentEvents(responses));
     });
 
@@ -68,7 +66,7 @@ export function deliveryRoutes(host: Host, { analytics }: Backends): FastifyPlug
         throw invalid(`format must be ${EVENT_FORMATS.join(" or ")}, not ${quote(String(name))}`);
       const parts = analytics.exportDeliveries(
         readQuery(ExportDeliveriesRequestSchema, query),
-        callOf(request, reply),
+        untilClosed(request, reply),
       );
       return sendStream(reply, CONTENT_TYPES[format], writeEvents(parts, format));
     });
@@ -85,10 +83,11 @@ function readQuery<Desc extends DescMessage>(schema: Desc, query: Query): Messag
   return readJson(schema, Object.fromEntries(members));
 }
 
-function callOf(http: FastifyRequest, reply: FastifyReply): CallOptions {
+/** Options with which a call ends when its caller leaves. */
+function untilClosed(http: FastifyRequest, reply: FastifyReply): CallOptions {
   const left = new AbortController();
   reply.raw.once("close", () => left.abort());
-  return { authorization: http.headers.authorization, traceparent: traceparentOf(http), signal: left.signal };
+  return { ...callOf(http), signal: left.signal };
 }
 
 /** A refusal comes before the first piece, and so gets its status. A later error breaks the connection off. */

@@ -5,8 +5,9 @@ import { MAX_UPLOAD_BYTES } from "@belfry/device-files/report";
 import { type Host, publicError } from "@belfry/runtime";
 import type { FastifyPluginAsync, FastifyRequest } from "fastify";
 import type { Backends } from "./backends.ts";
+import { callOf } from "./call.ts";
+import { replyToErrors } from "./error-replies.ts";
 import { acceptAnyBody } from "./json-body.ts";
-import { traceparentOf } from "./tracing.ts";
 
 type Query = Record<string, string | string[] | undefined>;
 
@@ -31,11 +32,7 @@ export function importRoutes(host: Host, { transfer, tags }: Backends): FastifyP
   let running = 0;
 
   function targetOf(application: string, http: FastifyRequest): ImportTarget {
-    const call = {
-      authorization: http.headers.authorization,
-      traceparent: traceparentOf(http),
-      timeoutMs: CHUNK_TIMEOUT_MS,
-    };
+    const call = { ...callOf(http), timeoutMs: CHUNK_TIMEOUT_MS };
     return {
       application,
       importDevices: (rows) => transfer.importDevices(rows, call),
@@ -44,9 +41,8 @@ export function importRoutes(host: Host, { transfer, tags }: Backends): FastifyP
   }
 
   return async (app) => {
-    acceptAnyBody(host, app, (reply, { code, message }, status) =>
-      reply.status(status).send({ code, message, details: [] }),
-    );
+    acceptAnyBody(app);
+    replyToErrors(host, app);
     // The handler reads the body, once it knows the key.
     app.removeAllContentTypeParsers();
     app.addContentTypeParser("*", (_request, _body, done) => done(null));

@@ -1,5 +1,5 @@
 import type { Socket } from "node:net";
-import { Code } from "@belfry/contracts";
+import { BelfryError, Code } from "@belfry/contracts";
 import { cannotListen, Histogram, type Host, MAX_REQUEST_BYTES, readiness } from "@belfry/runtime";
 import { fastify } from "fastify";
 import type { Backends } from "./backends.ts";
@@ -10,6 +10,7 @@ import { deliveryRoutes } from "./deliveries.ts";
 import { demoRoutes } from "./demo.ts";
 import { importRoutes } from "./device-import.ts";
 import { devtodevRoutes } from "./devtodev/routes.ts";
+import { plainEnvelope } from "./error-replies.ts";
 import { openApiRoutes } from "./openapi/routes.ts";
 import { v1Routes } from "./pushwoosh/v1.ts";
 import { v2Routes } from "./pushwoosh/v2.ts";
@@ -49,9 +50,7 @@ export async function serveHttp(
     return reply.status(status).send(body);
   });
   app.setNotFoundHandler(({ method }, reply) =>
-    reply
-      .status(404)
-      .send({ code: Code.NotFound, message: `Belfry has no such ${method} route`, details: [] }),
+    plainEnvelope(reply, new BelfryError(Code.NotFound, `Belfry has no such ${method} route`), 404),
   );
   await app.register(connectRoutes(host, backends.routes));
   await app.register(openApiRoutes(backends.routes));

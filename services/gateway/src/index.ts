@@ -13,29 +13,18 @@ import { connectBackends } from "./backends.ts";
 import { serveHttp } from "./http.ts";
 import { RateLimit } from "./rate-limit.ts";
 
-const {
-  grpcPort,
-  registryAddress,
-  segmentationAddress,
-  schedulerAddress,
-  analyticsAddress,
-  wnsDispatcherAddress,
-  pushDispatcherAddress,
-  messagingDispatcherAddress,
-} = shared;
-
 /** The gateway holds no secret. It passes each caller's key on, and the service behind it decides. */
 export const gateway: Service = defineService(
   "gateway",
   {
-    grpcPort,
-    registryAddress,
-    segmentationAddress,
-    schedulerAddress,
-    analyticsAddress,
-    wnsDispatcherAddress,
-    pushDispatcherAddress,
-    messagingDispatcherAddress,
+    grpcPort: shared.grpcPort,
+    registryAddress: shared.registryAddress,
+    segmentationAddress: shared.segmentationAddress,
+    schedulerAddress: shared.schedulerAddress,
+    analyticsAddress: shared.analyticsAddress,
+    wnsDispatcherAddress: shared.wnsDispatcherAddress,
+    pushDispatcherAddress: shared.pushDispatcherAddress,
+    messagingDispatcherAddress: shared.messagingDispatcherAddress,
     httpPort: setting("BELFRY_HTTP_PORT", port(8080)),
     demoUrl: setting("BELFRY_DEMO_URL", loopbackUrl().optional()),
     requestsPerSecond: setting("BELFRY_REQUESTS_PER_SECOND", wholeNumber(1, 1_000_000, 5000)),

@@ -1,4 +1,13 @@
-import { at, checkCount, didYouMean, invalid, isJsonObject, nearMiss, quote } from "@belfry/contracts";
+import {
+  at,
+  checkCount,
+  didYouMean,
+  invalid,
+  isJsonObject,
+  nearMiss,
+  nestsDeeper,
+  quote,
+} from "@belfry/contracts";
 import type { JsonObject, JsonValue } from "@bufbuild/protobuf";
 import { Fields } from "./fields.ts";
 
@@ -125,9 +134,4 @@ function parseOrKeep(text: string): JsonValue {
   } catch {
     return text;
   }
-}
-
-function nestsDeeper(json: JsonValue, levels: number): boolean {
-  if (typeof json !== "object" || json === null) return false;
-  return levels === 0 || Object.values(json).some((item) => nestsDeeper(item, levels - 1));
 }

@@ -2,9 +2,10 @@ import { BelfryError, Code, invalid, isApplicationCode, isJsonObject } from "@be
 import type { CallOptions, Host } from "@belfry/runtime";
 import type { FastifyPluginAsync, FastifyRequest } from "fastify";
 import type { Backends } from "../backends.ts";
+import { callOf } from "../call.ts";
+import { replyToErrors } from "../error-replies.ts";
 import { missing } from "../fields.ts";
 import { acceptAnyBody, jsonBody } from "../json-body.ts";
-import { traceparentOf } from "../tracing.ts";
 import { TrackedFields } from "../tracked-fields.ts";
 import { withoutAdditions } from "./packs.ts";
 import { awaitReport } from "./report.ts";
@@ -20,7 +21,8 @@ export function devtodevRoutes(host: Host, backends: Backends): FastifyPluginAsy
   }
 
   return async (app) => {
-    acceptAnyBody(host, app, (reply, { code, message }, status) =>
+    acceptAnyBody(app);
+    replyToErrors(host, app, (reply, { code, message }, status) =>
       reply.status(status).send({ status_code: status, errors: [{ code, msg: message }] }),
     );
     app.setNotFoundHandler(async () => {
@@ -31,11 +33,7 @@ export function devtodevRoutes(host: Host, backends: Backends): FastifyPluginAsy
       const body = jsonBody(http);
       if (!isJsonObject(body)) throw invalid("the body must be a JSON object");
       const fields = new TrackedFields(body);
-      const token = fields.text("user_token") || http.query.user_token;
-      const call = {
-        authorization: token ? `Token ${token}` : http.headers.authorization,
-        traceparent: traceparentOf(http),
-      };
+      const call = callOf(http, fields.text("user_token") || http.query.user_token?.toString());
       const appId = fields.text("app_id") || missing("app_id");
       const drafts = submissionsOf(fields);
 

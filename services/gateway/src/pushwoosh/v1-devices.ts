@@ -9,8 +9,7 @@ import type { Backends } from "../backends.ts";
 import { type Fields, missing } from "../fields.ts";
 import { addressOf, asMailbox, isContact } from "./addresses.ts";
 import { tagChange, tagJson } from "./tag-values.ts";
-import type { V1Method } from "./v1.ts";
-import { warningsOf } from "./v1-messages.ts";
+import { deviceOf, subjectOf, type V1Method, warningsOf } from "./v1-method.ts";
 
 type Registration = Omit<MessageInitShape<typeof RegisterDeviceRequestSchema>, `$${string}`>;
 
@@ -159,14 +158,6 @@ export function deviceMethods({ applications, devices, followUps }: Backends): R
     setEmailTags: (fields, call) => methods.setTags(asMailbox(fields), call),
     deleteEmail: (fields, call) => methods.deleteDevice(asMailbox(fields), call),
   };
-}
-
-function deviceOf(fields: Fields): { application: string; hwid: string } {
-  return { application: fields.text("application"), hwid: fields.text("hwid") };
-}
-
-export function subjectOf(fields: Fields): { application: string; hwid: string; userId: string } {
-  return { ...deviceOf(fields), userId: fields.text("userId") };
 }
 
 /** What a device says of itself when the app starts. */

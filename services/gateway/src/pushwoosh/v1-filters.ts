@@ -3,8 +3,7 @@ import { type Audience, ConditionsSchema } from "@belfry/contracts/segmentation/
 import { type Timestamp, timestampFromDate } from "@bufbuild/protobuf/wkt";
 import type { Backends } from "../backends.ts";
 import { type Fields, missing } from "../fields.ts";
-import type { V1Method } from "./v1.ts";
-import { tracked, warningsOf } from "./v1-messages.ts";
+import { tracked, type V1Method, warningsOf } from "./v1-method.ts";
 
 /** Filters are saved segments. */
 export function filterMethods({ segments }: Backends): Record<string, V1Method> {

@@ -3,8 +3,7 @@ import { type InboxEntry, InboxStatusSchema } from "@belfry/contracts/registry/v
 import type { JsonObject } from "@bufbuild/protobuf";
 import type { Backends } from "../backends.ts";
 import { missing } from "../fields.ts";
-import type { V1Method } from "./v1.ts";
-import { subjectOf } from "./v1-devices.ts";
+import { subjectOf, type V1Method } from "./v1-method.ts";
 
 /** The web SDK asks with a count of 0 and reads one page, so that page has all that an inbox shows. */
 const WHOLE_INBOX = 1000;

@@ -21,7 +21,7 @@ import {
 } from "./notification/messaging.ts";
 import { type MessageReader, pushMessage } from "./notification/payload.ts";
 import { DECISIVE_FIELDS, submissionOf } from "./notification/submission.ts";
-import type { V1Method } from "./v1.ts";
+import { tracked, type V1Method, warningsOf } from "./v1-method.ts";
 
 const MAX_NOTIFICATIONS = 1000;
 
@@ -112,17 +112,6 @@ export function messageMethods(backends: Backends, { clock }: Host): Record<stri
       return { message: message ? detailsOf(message, payload) : null };
     },
   };
-}
-
-/** A request's fields, of which the transport has read `auth`. */
-export function tracked({ json }: Fields): TrackedFields {
-  const fields = new TrackedFields(json);
-  fields.pass("auth");
-  return fields;
-}
-
-export function warningsOf(warnings: string[]): JsonObject {
-  return warnings.length > 0 ? { warnings: [...new Set(warnings)] } : {};
 }
 
 function transactionIds(): ReturnType<typeof requestIds> {

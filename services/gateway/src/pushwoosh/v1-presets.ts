@@ -16,8 +16,7 @@ import { platformsOf } from "./notification/audience.ts";
 import { textsByLocale } from "./notification/blocks.ts";
 import { pushMessage } from "./notification/payload.ts";
 import { DECISIVE_FIELDS } from "./notification/submission.ts";
-import type { V1Method } from "./v1.ts";
-import { tracked, warningsOf } from "./v1-messages.ts";
+import { tracked, type V1Method, warningsOf } from "./v1-method.ts";
 
 /** What a notification calls the fields of a preset's `content`. */
 const CONTENT_FIELDS = { message: "content", title: "title", subtitle: "subtitle", userData: "data" };

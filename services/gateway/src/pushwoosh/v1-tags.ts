@@ -2,7 +2,7 @@ import { listAll } from "@belfry/contracts";
 import { TagScope, TagTypeSchema } from "@belfry/contracts/registry/v1/tag";
 import type { Backends } from "../backends.ts";
 import { type Fields, missing } from "../fields.ts";
-import type { V1Method } from "./v1.ts";
+import type { V1Method } from "./v1-method.ts";
 
 /** The methods that define tags. */
 export function tagMethods({ tags }: Backends): Record<string, V1Method> {

@@ -6,23 +6,22 @@ import {
   messageOf,
   TooManyRequests,
 } from "@belfry/contracts";
-import type { CallOptions, Host } from "@belfry/runtime";
+import type { Host } from "@belfry/runtime";
 import type { JsonObject, JsonValue } from "@bufbuild/protobuf";
 import cors from "@fastify/cors";
 import type { FastifyPluginAsync, FastifyReply, FastifyRequest } from "fastify";
 import type { Backends } from "../backends.ts";
+import { callOf } from "../call.ts";
+import { replyToErrors } from "../error-replies.ts";
 import { Fields } from "../fields.ts";
 import { acceptAnyBody, jsonBody } from "../json-body.ts";
-import { traceparentOf } from "../tracing.ts";
 import { deviceMethods } from "./v1-devices.ts";
 import { filterMethods } from "./v1-filters.ts";
 import { inboxMethods } from "./v1-inbox.ts";
 import { messageMethods } from "./v1-messages.ts";
+import type { V1Method } from "./v1-method.ts";
 import { presetMethods } from "./v1-presets.ts";
 import { tagMethods } from "./v1-tags.ts";
-
-/** Gives the `response` of a method's reply. */
-export type V1Method = (fields: Fields, call: CallOptions) => Promise<JsonValue>;
 
 const METHODS: ((backends: Backends, host: Host) => Record<string, V1Method>)[] = [
   deviceMethods,
@@ -47,7 +46,8 @@ export function v1Routes(host: Host, backends: Backends): FastifyPluginAsync {
       exposedHeaders: ["Retry-After"],
       maxAge: 7200,
     });
-    acceptAnyBody(host, app, (reply, error, status) => send(reply, codeOf(error, status), error.message));
+    acceptAnyBody(app);
+    replyToErrors(host, app, (reply, error, status) => send(reply, codeOf(error, status), error.message));
     app.setNotFoundHandler((_, reply) => send(reply, 404, "Belfry has no such method"));
 
     for (const [name, method] of METHODS.flatMap((methods) => Object.entries(methods(backends, host)))) {
@@ -58,14 +58,7 @@ export function v1Routes(host: Host, backends: Backends): FastifyPluginAsync {
         } catch (error) {
           return send(reply, 400, messageOf(error));
         }
-        const auth = fields.text("auth");
-        const authorization = auth === "" ? http.headers.authorization : `Token ${auth}`;
-        return send(
-          reply,
-          200,
-          "OK",
-          await method(fields, { authorization, traceparent: traceparentOf(http) }),
-        );
+        return send(reply, 200, "OK", await method(fields, callOf(http, fields.text("auth"))));
       });
     }
   };

@@ -4,19 +4,19 @@ import {
   type NotifyResult,
   UpdateMessageRequestSchema,
 } from "@belfry/contracts/messaging/v1/messaging";
-import type { CallOptions, Host } from "@belfry/runtime";
+import type { Host } from "@belfry/runtime";
 import type { JsonObject } from "@bufbuild/protobuf";
-import type { FastifyPluginAsync, FastifyRequest } from "fastify";
+import type { FastifyPluginAsync } from "fastify";
 import type { Backends } from "../backends.ts";
+import { callOf } from "../call.ts";
+import { replyToErrors } from "../error-replies.ts";
 import { acceptAnyBody, jsonBody } from "../json-body.ts";
-import { traceparentOf } from "../tracing.ts";
 
 /** Pushwoosh's Messaging API v2, whose bodies are our own contracts as JSON. */
 export function v2Routes(host: Host, { messaging }: Backends): FastifyPluginAsync {
   return async (app) => {
-    acceptAnyBody(host, app, (reply, { code, message }, status) =>
-      reply.status(status).send({ code, message, details: [] }),
-    );
+    acceptAnyBody(app);
+    replyToErrors(host, app);
     app.addHook("onRequest", async ({ headers }) => {
       if (headers.authorization === undefined) {
         throw new BelfryError(
@@ -50,10 +50,6 @@ export function v2Routes(host: Host, { messaging }: Backends): FastifyPluginAsyn
       return {};
     });
   };
-}
-
-function callOf(http: FastifyRequest): CallOptions {
-  return { authorization: http.headers.authorization, traceparent: traceparentOf(http) };
 }
 
 function replyOf({ result }: { result?: NotifyResult }): JsonObject {

@@ -90,7 +90,7 @@ function listingOf(fields: TrackedFields): Listing | undefined {
   if (!fields.has(name)) throw invalid(`${name} is empty`);
 
   const kinds = name === "devices" ? [IdentifierKind.HWID, IdentifierKind.ADDRESS] : [IdentifierKind.USER_ID];
-  const identifiers = textsOf(fields, name, MAX_LISTED).flatMap((value) =>
+  const identifiers = itemsOf(fields, name, MAX_LISTED).flatMap((value) =>
     kinds.map((kind) => ({ kind, value })),
   );
   return create(ListingSchema, { identifiers });
@@ -98,7 +98,7 @@ function listingOf(fields: TrackedFields): Listing | undefined {
 
 /** Clients list every code that they know. One that Belfry does not is left out, unless that leaves none. */
 export function platformsOf(fields: TrackedFields): Platform[] {
-  const given = textsOf(fields, "platforms", MAX_PLATFORMS);
+  const given = itemsOf(fields, "platforms", MAX_PLATFORMS);
   const unknown = given.filter((code) => /^\d+$/.test(code) && findEnum(PlatformSchema, code) === undefined);
   if (unknown.length > 0) {
     const text = `Belfry knows no platform ${unknown.join(", ")}`;
@@ -110,7 +110,7 @@ export function platformsOf(fields: TrackedFields): Platform[] {
     .map((code) => at("platforms", () => parseEnum(PlatformSchema, code)));
 }
 
-function textsOf(fields: TrackedFields, name: string, maxCount: number): string[] {
+function itemsOf(fields: TrackedFields, name: string, maxCount: number): string[] {
   return checkCount(name, fields.list(name) ?? [], maxCount).map((item, index) => {
     if (typeof item === "string" || Number.isSafeInteger(item)) return String(item);
     throw invalid(`${name}[${index}] must be text`);
