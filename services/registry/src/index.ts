@@ -68,10 +68,11 @@ export const registry: Service = defineService(
       throw new Error("BELFRY_ENCRYPTION_KEY and BELFRY_PREVIOUS_ENCRYPTION_KEY must differ");
     }
     const { clock } = host;
+    const sweepMs = config.sweepSeconds * 1000;
     const db = await openMongo(host, config.mongodbUrl);
     const vault = new Vault(config.encryptionKey, config.previousEncryptionKey);
     const applications = await Applications.open(db, clock, vault);
-    if (config.previousEncryptionKey) rotateKey(host, applications, config.sweepSeconds * 1000);
+    if (config.previousEncryptionKey) rotateKey(host, applications, sweepMs);
     exposePauses(host, applications);
     const [keys, tags, devices] = await Promise.all([
       Keys.open(db, clock, config.adminKey),
@@ -81,11 +82,9 @@ export const registry: Service = defineService(
     const inboxes = await Inboxes.open(db, devices, clock);
     const optOuts = new OptOuts(db);
     await followDeliveries(await openBus(host, config), devices, inboxes, optOuts);
-    sweepExpiredAddresses(host, devices, config.sweepSeconds * 1000);
+    sweepExpiredAddresses(host, devices, sweepMs);
     const users = await Users.open(db, clock, tags, devices);
-    repeat(host, "forgetting users without a device", config.sweepSeconds * 1000, () =>
-      users.forgetAbandoned(),
-    );
+    repeat(host, "forgetting users without a device", sweepMs, () => users.forgetAbandoned());
 
     const authenticate = createAuthenticator(host, config.serviceToken, (token) => keys.find(token));
     const registrar = new Registrar(clock, devices, users);

@@ -4,9 +4,10 @@ import { Role } from "@belfry/contracts/auth/v1/access";
 import { type AddressService, OptOut, OptOutSchema } from "@belfry/contracts/registry/v1/address";
 import { addressKey, type DeviceDocument, installationOf, optOutKey } from "@belfry/devices";
 import type { Handlers } from "@belfry/runtime";
+import { admitKey } from "../applications/admit.ts";
 import { setAddress } from "../devices/installation.ts";
 import { MAX_ADDRESS_LENGTH } from "../devices/registration.ts";
-import type { DeviceParts } from "../devices/service.ts";
+import type { DeviceParts } from "../parts.ts";
 import type { OptOuts } from "./opt-outs.ts";
 
 const MAX_ADDRESSES = 5000;
@@ -18,7 +19,7 @@ export function addressHandlers(
   const checked = (address: string): string => checkRequired("the address", address, MAX_ADDRESS_LENGTH);
   return {
     async setOptOut({ application, subject, optOut, eventTime, takesBack }, { caller }) {
-      const { _id: code } = await applications.getRecent(caller.require(application));
+      const code = await admitKey(applications, caller, application);
       checkEnum("opt_out", OptOutSchema, optOut);
       const isOurs = caller.role === Role.SERVICE;
       // A key does not show its application, so only a link that has been checked may name one.
@@ -34,7 +35,7 @@ export function addressHandlers(
     },
 
     async getOptOuts({ application, addresses }, { caller }) {
-      const { _id: code } = await applications.getRecent(caller.require(application));
+      const code = await admitKey(applications, caller, application);
       const keys = checkCount("addresses", addresses, MAX_ADDRESSES).map((address) =>
         optOutKey(code, checked(address)),
       );

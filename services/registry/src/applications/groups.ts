@@ -1,7 +1,6 @@
 import { checkCount, checkRequired, invalid, notFound, readPage } from "@belfry/contracts";
 import { type Group, GroupSchema, type GroupService } from "@belfry/contracts/registry/v1/group";
-import type { Caller, Handlers } from "@belfry/runtime";
-import { withNewCode } from "@belfry/runtime";
+import { type Caller, type Handlers, withNewCode } from "@belfry/runtime";
 import { create } from "@bufbuild/protobuf";
 import type { Db } from "mongodb";
 import { MAX_NAME_LENGTH } from "./settings.ts";

@@ -23,7 +23,7 @@ import {
 import type { Handlers } from "@belfry/runtime";
 import { create } from "@bufbuild/protobuf";
 import { type Duration, durationFromMs, timestampFromDate } from "@bufbuild/protobuf/wkt";
-import { admitTo } from "./admit.ts";
+import { admitDevice } from "./admit.ts";
 import { checkSettings, MAX_NAME_LENGTH } from "./settings.ts";
 import type { ApplicationDocument, Applications, PauseDocument } from "./store.ts";
 
@@ -76,7 +76,7 @@ export function applicationHandlers(
     },
 
     async getDeviceConfig({ application }, { caller }) {
-      const found = await applications.getRecent(await admitTo(applications, caller, application));
+      const found = await applications.getRecent(await admitDevice(applications, caller, application));
       const { channel } = applications.credentialsOf(found, Channel.WEBPUSH) ?? {};
       const key = channel?.case === "webpush" ? channel.value.publicKey : "";
       return { vapidPublicKey: Buffer.from(key, "base64url").toString("base64url") };

@@ -74,6 +74,7 @@ const CREDENTIAL_PAUSES = [
 ];
 
 const nameOf = (channel: Channel): string => enumName(ChannelSchema, channel);
+const pathOf = (channel: Channel): string => `channels.${nameOf(channel)}`;
 
 const LINKS = "links";
 
@@ -145,12 +146,12 @@ export class Applications {
 
   /** The new revision tells dispatchers that what they knew of the pause no longer holds. */
   resume(code: string, channel: Channel): Promise<ApplicationDocument> {
-    const path = `channels.${nameOf(channel)}`;
+    const path = pathOf(channel);
     return this.#update(code, { $inc: { [`${path}.revision`]: 1 }, $unset: { [`${path}.pause`]: "" } });
   }
 
   setCredentials(code: string, channel: Channel, credentials: Credentials): Promise<ApplicationDocument> {
-    const path = `channels.${nameOf(channel)}`;
+    const path = pathOf(channel);
     const sealed = this.vault.seal(labelOf(code, nameOf(channel)), toBinary(CredentialsSchema, credentials));
     const linkKey = this.vault.seal(labelOf(code, LINKS), randomBytes(32));
     const $set = {
@@ -207,7 +208,7 @@ export class Applications {
     revision: number,
     { reason, detail, retryTime }: Omit<PauseDocument, "startTime">,
   ): Promise<void> {
-    const path = `channels.${nameOf(channel)}`;
+    const path = pathOf(channel);
     const pause = `${path}.pause`;
     const shorter = retryTime && {
       $or: [{ [pause]: { $exists: false } }, { [`${pause}.retryTime`]: { $lte: retryTime } }],
@@ -224,7 +225,7 @@ export class Applications {
 
   /** Clears a pause whose retry time has passed. */
   async endPause(code: string, channel: Channel, revision: number): Promise<void> {
-    const path = `channels.${nameOf(channel)}`;
+    const path = pathOf(channel);
     await this.#collection.updateOne(
       {
         _id: code,

@@ -18,29 +18,15 @@ import {
   installationOf,
   MAX_EVENT_NAME_LENGTH,
 } from "@belfry/devices";
-import type { Caller, Clock, Handlers } from "@belfry/runtime";
-import { admitTo } from "../applications/admit.ts";
-import type { Applications } from "../applications/store.ts";
-import { type Inboxes, ownerOf } from "../inbox/store.ts";
+import type { Caller, Handlers } from "@belfry/runtime";
+import { admitDevice } from "../applications/admit.ts";
+import { ownerOf } from "../inbox/store.ts";
+import type { DeviceParts } from "../parts.ts";
 import { prepareChanges } from "../tags/changes.ts";
-import type { Tags } from "../tags/store.ts";
 import { describeInstallation, describeTags } from "./describe.ts";
 import { checkHwid, MAX_ID_LENGTH } from "./installation.ts";
-import type { Registrar, Subject } from "./registrar.ts";
-import { checkRegistration } from "./registration.ts";
-import type { Devices } from "./store.ts";
-import type { Users } from "./users.ts";
-
-export interface DeviceParts {
-  clock: Clock;
-  applications: Applications;
-  tags: Tags;
-  devices: Devices;
-  users: Users;
-  inboxes: Inboxes;
-  registrar: Registrar;
-  extraHosts: readonly string[];
-}
+import type { Subject } from "./registrar.ts";
+import { checkRegistration, MAX_ADDRESS_LENGTH } from "./registration.ts";
 
 const MAX_CHOICES = 100;
 
@@ -48,7 +34,7 @@ export function deviceHandlers(parts: DeviceParts): Handlers<typeof DeviceServic
   const { clock, applications, tags, devices, users, inboxes, registrar, extraHosts } = parts;
 
   const admit = (caller: Caller, application: string): Promise<string> =>
-    admitTo(applications, caller, application);
+    admitDevice(applications, caller, application);
 
   async function subjectOf(
     caller: Caller,
@@ -180,13 +166,14 @@ export function deviceHandlers(parts: DeviceParts): Handlers<typeof DeviceServic
         installations: await find(
           code,
           kind,
-          checkRequired("identifier.value", identifier?.value ?? "", 4096),
+          checkRequired("identifier.value", identifier?.value ?? "", MAX_ADDRESS_LENGTH),
         ),
       };
     },
   };
 }
 
+/** The application whose quota a caller's new tags count against. Those of a server's key count against none. */
 function quotaOf({ role }: Caller, application: string): string | undefined {
   return role === Role.ADMIN || role === Role.SENDER ? undefined : application;
 }

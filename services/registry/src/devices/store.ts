@@ -22,8 +22,8 @@ interface Pending extends Edit {
 }
 
 /**
- * The one way to change a device. An edit is a function of the whole document, applied by compare-and-set,
- * and so atomic. Edits that arrive while a write is under way share the next one.
+ * An edit of a device is a function of the whole document, applied by compare-and-set, and so atomic. Edits that
+ * arrive while a write is under way share the next one. Whoever writes to `collection` itself must raise `revision`.
  */
 export class Devices {
   #queue: Pending[] = [];

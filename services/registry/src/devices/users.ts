@@ -16,7 +16,7 @@ import type { TagIndex, Tags } from "../tags/store.ts";
 import type { Devices } from "./store.ts";
 
 interface UserDocument extends TagBag {
-  /** The application's code and the user id. */
+  /** As `idOf` gives it. */
   _id: string;
   revision: number;
   /** The user is forgotten at this time, if without a device then. */
@@ -30,14 +30,19 @@ const REVIEWS_AT_ONCE = 100;
 /** A user's tags are copied into each of the user's devices, where they must leave room for the rest. */
 const MAX_USER_BYTES = 256 * 1024;
 
-/** The user-level tags among an index's, worked out once for each index. */
-const userTagsOf = new WeakMap<TagIndex, { size: number; tags: Tag[] }>();
+const idOf = (application: string, userId: string): string => `${application}/${userId}`;
+
+const userTagsIn = (index: TagIndex): Tag[] =>
+  [...index.values()].filter(({ scope }) => scope === TagScope.USER);
 
 /**
  * User-level tags. They are changed here, atomically, and copied to the user's installations, where queries see
  * them. A change and a sign-in each write before they read the other's side, so neither can miss the other.
  */
 export class Users {
+  /** Worked out once for each index, and again if a tag has been added to it. */
+  #recent: { index: TagIndex; size: number; tags: Tag[] } | undefined;
+
   private constructor(
     readonly collection: Collection<UserDocument>,
     private readonly clock: Clock,
@@ -53,22 +58,19 @@ export class Users {
 
   async userTags(): Promise<Tag[]> {
     const index = await this.tags.recent();
-    if (userTagsOf.get(index)?.size !== index.size) {
-      userTagsOf.set(index, {
-        size: index.size,
-        tags: [...index.values()].filter(({ scope }) => scope === TagScope.USER),
-      });
+    if (this.#recent?.index !== index || this.#recent.size !== index.size) {
+      this.#recent = { index, size: index.size, tags: userTagsIn(index) };
     }
-    return userTagsOf.get(index)?.tags ?? [];
+    return this.#recent.tags;
   }
 
   get(application: string, userId: string): Promise<UserDocument | null> {
-    return this.collection.findOne({ _id: `${application}/${userId}` });
+    return this.collection.findOne({ _id: idOf(application, userId) });
   }
 
   /** Makes changes, and returns those that could not be made. */
   async change(application: string, userId: string, changes: Change[]): Promise<Skipped[]> {
-    const _id = `${application}/${userId}`;
+    const _id = idOf(application, userId);
     for (;;) {
       const user: UserDocument = (await this.collection.findOne({ _id })) ?? { _id, revision: 0, tags: {} };
       const before = BSON.serialize(user);
@@ -118,7 +120,7 @@ export class Users {
   async copyTo(application: string, userId: string, hwids: string[]): Promise<void> {
     const user = await this.get(application, userId);
     if (user === null) return;
-    const tags = [...(await this.tags.all()).values()].filter(({ scope }) => scope === TagScope.USER);
+    const tags = userTagsIn(await this.tags.all());
     function copy(installation: InstallationDocument | undefined, from: UserDocument): void {
       if (
         !installation ||
@@ -138,14 +140,14 @@ export class Users {
 
   /** Deletes a user who has no device left. */
   async forgetIfUnused(application: string, userId: string): Promise<void> {
-    const _id = `${application}/${userId}`;
+    const _id = idOf(application, userId);
     if (!(await this.#hasDevice(_id))) await this.collection.deleteOne({ _id });
   }
 
   /** Notes that a device has left a user, and may have been the last. */
   async signedOut(application: string, userId: string): Promise<void> {
     const $set = { reviewTime: this.#reviewTime() };
-    await this.collection.updateOne({ _id: `${application}/${userId}` }, { $set });
+    await this.collection.updateOne({ _id: idOf(application, userId) }, { $set });
   }
 
   /** Deletes some users who have been without a device for long. True if more may be due. */

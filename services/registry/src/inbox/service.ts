@@ -9,7 +9,7 @@ import {
 } from "@belfry/contracts/registry/v1/inbox";
 import type { Caller, Handlers } from "@belfry/runtime";
 import { create, fromBinary } from "@bufbuild/protobuf";
-import { admitTo } from "../applications/admit.ts";
+import { admitDevice } from "../applications/admit.ts";
 import type { Applications } from "../applications/store.ts";
 import { checkHwid, MAX_ID_LENGTH } from "../devices/installation.ts";
 import { type EntryDocument, type Inboxes, ownerOf } from "./store.ts";
@@ -19,7 +19,7 @@ export function inboxHandlers(inboxes: Inboxes, applications: Applications): Han
     { application: given, hwid, userId }: { application: string; hwid: string; userId: string },
     caller: Caller,
   ): Promise<string> {
-    const application = await admitTo(applications, caller, given);
+    const application = await admitDevice(applications, caller, given);
     if (userId !== "" && userId !== hwid) {
       return ownerOf(application, hwid, checkRequired("user_id", userId, MAX_ID_LENGTH));
     }

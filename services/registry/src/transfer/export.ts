@@ -17,7 +17,7 @@ import {
   PAGING_INDEX,
   type TagValue,
 } from "@belfry/devices";
-import type { DeviceParts } from "../devices/service.ts";
+import type { DeviceParts } from "../parts.ts";
 import { IDENTIFIER_FIELDS, KEY_FIELDS } from "./fields.ts";
 
 /** In characters. */

@@ -5,7 +5,7 @@ import { DeviceFieldSchema, type ImportDevicesRequest } from "@belfry/contracts/
 import { endpointOf } from "@belfry/devices";
 import type { JsonValue } from "@bufbuild/protobuf";
 import type { Registration } from "../devices/registration.ts";
-import type { DeviceParts } from "../devices/service.ts";
+import type { DeviceParts } from "../parts.ts";
 import { type CheckedRow, rowChecker } from "./row.ts";
 
 const MAX_ROWS = 1000;

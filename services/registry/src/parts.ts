@@ -1,0 +1,19 @@
+import type { Clock } from "@belfry/runtime";
+import type { Applications } from "./applications/store.ts";
+import type { Registrar } from "./devices/registrar.ts";
+import type { Devices } from "./devices/store.ts";
+import type { Users } from "./devices/users.ts";
+import type { Inboxes } from "./inbox/store.ts";
+import type { Tags } from "./tags/store.ts";
+
+/** What the handlers of devices, addresses and transfers work with. */
+export interface DeviceParts {
+  clock: Clock;
+  applications: Applications;
+  tags: Tags;
+  devices: Devices;
+  users: Users;
+  inboxes: Inboxes;
+  registrar: Registrar;
+  extraHosts: readonly string[];
+}
