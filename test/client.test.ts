@@ -229,7 +229,7 @@ test("the examples of client.md run on the package as it is published, beside it
   await writeFile(join(cwd, "examples.mjs"), (await examplesOf("client.md", "js")).join("\n"));
 
   const app = await createApp(platform);
-  const { hwid } = await app.register({ userId: "42" });
+  const { hwid } = await app.register({ userId: "ada" });
   const { host, username, password } = new URL(platform.natsUrl.split(",")[0]);
   const env = {
     GRPC: platform.grpc,
