@@ -77,6 +77,17 @@ test("send asks before it goes to an audience in production, and fails if nobody
   expect(messages.map(({ code }) => code)).toContain(JSON.parse(later.stdout).code);
 });
 
+test("a wrong command line exits with 2, and says what is wrong", async () => {
+  const complaints = {
+    "keys create Billing --role sender": "--all-apps",
+    "segments explain pc": "either an expression or --audience",
+    "segments count A() --audience -": "either an expression or --audience",
+    "devices tag pc Level --app AB12C-3DE45": "NAME=VALUE",
+  };
+  for (const [line, complaint] of Object.entries(complaints))
+    expect(await run(line), line).toMatchObject({ code: 2, stderr: expect.stringContaining(complaint) });
+});
+
 test("tail goes on through a restart of the gateway, and misses nothing", async () => {
   const app = await createApp(platform);
   await app.registerMany(2);

@@ -3,7 +3,7 @@ import type { DescEnum } from "@bufbuild/protobuf";
 import { type Timestamp, timestampFromMs } from "@bufbuild/protobuf/wkt";
 import { InvalidArgumentError } from "commander";
 
-// Each of these reads an option's value.
+// Each of these reads the value of an option or an argument.
 
 export function wholeNumber(min: number, max: number): (text: string) => number {
   return (text) => {
@@ -27,6 +27,12 @@ export function anyOf(schema: DescEnum): (text: string, earlier?: number[]) => n
 
 export function repeated(text: string, earlier: string[] = []): string[] {
   return [...earlier, text];
+}
+
+export function namedValues(text: string, earlier: [string, string][] = []): [name: string, value: string][] {
+  const [, name, value = ""] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
+  if (name === undefined) throw new InvalidArgumentError("Write it as NAME=VALUE.");
+  return [...earlier, [name, value]];
 }
 
 const UNITS_MS: Record<string, number> = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };

@@ -1,6 +1,12 @@
 import { pipeline } from "node:stream/promises";
-import { isJsonObject } from "@belfry/contracts";
-import type { JsonObject, JsonValue } from "@bufbuild/protobuf";
+import { isJsonObject, plainJson } from "@belfry/contracts";
+import {
+  create,
+  type DescMessage,
+  type JsonObject,
+  type JsonValue,
+  type MessageShape,
+} from "@bufbuild/protobuf";
 import { Option } from "commander";
 
 export interface Format {
@@ -38,27 +44,44 @@ export function printList(records: JsonObject[], columns: string[], { json }: Fo
   else print(table([headings, ...records.map((record) => columns.map((column) => cell(record[column])))]));
 }
 
-export function table(rows: string[][]): string {
-  const widths = (rows[0] ?? []).map((_, column) => Math.max(...rows.map((row) => row[column]?.length ?? 0)));
-  return rows
-    .map((row) =>
-      row
-        .map((text, column) => text.padEnd(widths[column] ?? 0))
-        .join("  ")
-        .trimEnd(),
-    )
-    .join("\n");
+export function printResource<Desc extends DescMessage>(
+  schema: Desc,
+  resource: MessageShape<Desc> | undefined,
+  format: Format,
+): void {
+  printRecord(plainJson(schema, resource ?? create(schema)), format);
+}
+
+export function printResources<Desc extends DescMessage>(
+  schema: Desc,
+  resources: MessageShape<Desc>[],
+  columns: string[],
+  format: Format,
+): void {
+  const records = resources.map((resource) => plainJson(schema, resource));
+  printList(records, columns, format);
+}
+
+/** Aligns columns, and makes every cell `plain`. */
+export function table(cells: string[][]): string {
+  const rows = cells.map((row) => row.map(plain));
+  const widths = (rows[0] ?? []).map((_, column) =>
+    rows.reduce((width, row) => Math.max(width, row[column]?.length ?? 0), 0),
+  );
+  const lineOf = (row: string[]): string =>
+    row.map((text, column) => text.padEnd(widths[column] ?? 0)).join("  ");
+  return rows.map((row) => lineOf(row).trimEnd()).join("\n");
 }
 
 function flatten(value: JsonValue, path: string): string[][] {
   const nested = isJsonObject(value) || (Array.isArray(value) && value.some(isJsonObject));
-  if (!nested) return [[plain(path), cell(value)]];
+  if (!nested) return [[path, cell(value)]];
   return Object.entries(value).flatMap(([key, item]) => flatten(item, path ? `${path}.${key}` : key));
 }
 
 function cell(value: JsonValue | undefined): string {
   if (Array.isArray(value)) return value.map(cell).join(", ");
-  return plain(isJsonObject(value) ? JSON.stringify(value) : String(value ?? ""));
+  return isJsonObject(value) ? JSON.stringify(value) : String(value ?? "");
 }
 
 /** Text from devices must not be able to drive the terminal. */

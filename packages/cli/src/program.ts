@@ -2,6 +2,7 @@ import { Command } from "commander";
 import { type Api, findApi } from "./api.ts";
 import { addApplicationCommands } from "./commands/apps.ts";
 import { addCredentialCommands } from "./commands/credentials.ts";
+import { addDeadLetterCommands } from "./commands/dead-letters.ts";
 import { addDeliveryCommands } from "./commands/deliveries.ts";
 import { addDeviceCommands } from "./commands/devices.ts";
 import { addGroupCommands } from "./commands/groups.ts";
@@ -9,10 +10,11 @@ import { addKeyCommands } from "./commands/keys.ts";
 import { addMessageCommands } from "./commands/messages.ts";
 import { addOptOutCommands } from "./commands/opt-outs.ts";
 import { addPresetCommands } from "./commands/presets.ts";
-import { addReportCommands } from "./commands/reports.ts";
+import { addReportCommand } from "./commands/report.ts";
 import { addRunCommands } from "./commands/run.ts";
 import { addSegmentCommands } from "./commands/segments.ts";
 import { addSendCommand } from "./commands/send.ts";
+import { addStatusCommand } from "./commands/status.ts";
 import { addTagCommands } from "./commands/tags.ts";
 import { addWnsCommands } from "./commands/wns.ts";
 import { addExamples } from "./examples.ts";
@@ -30,7 +32,8 @@ export function createProgram(env: NodeJS.ProcessEnv): Command {
 
   addRunCommands(program, env);
   addSendCommand(program, api);
-  addReportCommands(program, api);
+  addReportCommand(program, api);
+  addStatusCommand(program, api);
   addApplicationCommands(program, api);
   addGroupCommands(program, api);
   addCredentialCommands(program, api);
@@ -40,6 +43,7 @@ export function createProgram(env: NodeJS.ProcessEnv): Command {
   addTagCommands(program, api);
   addSegmentCommands(program, api);
   addMessageCommands(program, api);
+  addDeadLetterCommands(program, api);
   addPresetCommands(program, api);
   addDeliveryCommands(program, api);
   addWnsCommands(program);

@@ -2,7 +2,7 @@ import { enumName } from "@belfry/contracts";
 import type { GetReportResponse } from "@belfry/contracts/analytics/v1/analytics";
 import type { Funnel, Presence } from "@belfry/contracts/analytics/v1/report";
 import { OutcomeSchema } from "@belfry/contracts/delivery/v1/delivery";
-import { plain, table } from "./output.ts";
+import { table } from "./output.ts";
 
 const FUNNEL = [
   "targeted",
@@ -17,10 +17,10 @@ const FUNNEL = [
 const WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
 
 /** A report as tables. `grouping` names what its rows stand for. */
-export function reportText({ totals, rows, presence }: GetReportResponse, grouping = ""): string {
+export function reportText({ totals, rows, presence }: GetReportResponse, grouping: string): string {
   const { funnel, reasons = [], wns = [], latency } = totals ?? {};
   const funnelRow = (key: string, counts: Funnel | undefined): string[] => [
-    plain(key),
+    key,
     ...FUNNEL.map((name) => String(counts?.[name] ?? 0)),
   ];
   const parts = [

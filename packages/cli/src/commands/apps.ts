@@ -1,16 +1,11 @@
-import { enumNames, listAll, parseEnum, plainJson } from "@belfry/contracts";
+import { enumNames, listAll, parseEnum } from "@belfry/contracts";
 import { ChannelSchema } from "@belfry/contracts/common/v1/channel";
-import {
-  type Application,
-  ApplicationSchema,
-  EnvironmentSchema,
-} from "@belfry/contracts/registry/v1/application";
-import { create, type JsonObject } from "@bufbuild/protobuf";
+import { ApplicationSchema, EnvironmentSchema } from "@belfry/contracts/registry/v1/application";
 import { durationFromMs } from "@bufbuild/protobuf/wkt";
 import { Argument, type Command, InvalidArgumentError, Option } from "commander";
 import type { FindApi } from "../api.ts";
 import { cap, wholeNumber } from "../options.ts";
-import { type Format, jsonOption, printList, printRecord } from "../output.ts";
+import { type Format, jsonOption, printResource, printResources } from "../output.ts";
 
 interface UpdateOptions extends Format {
   name?: string;
@@ -26,10 +21,6 @@ function readQuietHours(text: string): UpdateOptions["quietHours"] {
   const [match, start, end] = /^(?:none|([\d:]+)-([\d:]+))$/.exec(text) ?? [];
   if (match === undefined) throw new InvalidArgumentError("Write it as 22:00-08:00, or none.");
   return { start, end };
-}
-
-export function applicationJson(application: Application | undefined): JsonObject {
-  return plainJson(ApplicationSchema, create(ApplicationSchema, application));
 }
 
 export function channelArgument(): Argument {
@@ -53,7 +44,7 @@ export function addApplicationCommands(program: Command, api: FindApi): void {
         environment: parseEnum(EnvironmentSchema, options.environment),
         openDeviceApi: options.openDeviceApi,
       });
-      printRecord(applicationJson(application), options);
+      printResource(ApplicationSchema, application, options);
     });
 
   apps
@@ -62,7 +53,7 @@ export function addApplicationCommands(program: Command, api: FindApi): void {
     .addOption(jsonOption())
     .action(async (code: string, options: Format) => {
       const { application } = await (await api()).applications.getApplication({ code });
-      printRecord(applicationJson(application), options);
+      printResource(ApplicationSchema, application, options);
     });
 
   apps
@@ -90,7 +81,7 @@ export function addApplicationCommands(program: Command, api: FindApi): void {
         restDuration,
         frequencyCap,
       });
-      printRecord(applicationJson(application), options);
+      printResource(ApplicationSchema, application, options);
     });
 
   apps
@@ -104,7 +95,7 @@ export function addApplicationCommands(program: Command, api: FindApi): void {
         application,
         channel: parseEnum(ChannelSchema, channel),
       });
-      printRecord(applicationJson(response.application), options);
+      printResource(ApplicationSchema, response.application, options);
     });
 
   apps
@@ -113,6 +104,6 @@ export function addApplicationCommands(program: Command, api: FindApi): void {
     .addOption(jsonOption())
     .action(async (options: Format) => {
       const all = await listAll((await api()).applications.listApplications, (page) => page.applications);
-      printList(all.map(applicationJson), ["code", "name", "environment", "openDeviceApi"], options);
+      printResources(ApplicationSchema, all, ["code", "name", "environment", "openDeviceApi"], options);
     });
 }

@@ -1,12 +1,12 @@
 import { createECDH } from "node:crypto";
 import { at, parseEnum, readCredentials } from "@belfry/contracts";
 import { ChannelSchema } from "@belfry/contracts/common/v1/channel";
-import { CredentialsSchema } from "@belfry/contracts/registry/v1/application";
+import { ApplicationSchema, CredentialsSchema } from "@belfry/contracts/registry/v1/application";
 import type { Command } from "commander";
 import type { FindApi } from "../api.ts";
 import { readJsonFile } from "../files.ts";
-import { type Format, jsonOption, plain, print, printRecord, table } from "../output.ts";
-import { applicationJson, channelArgument } from "./apps.ts";
+import { type Format, jsonOption, plain, print, printResource, table } from "../output.ts";
+import { channelArgument } from "./apps.ts";
 
 const FIELDS = CredentialsSchema.fields.map(({ name, message }) => [
   `  ${name}`,
@@ -33,7 +33,7 @@ export function addCredentialCommands(program: Command, api: FindApi): void {
         credentials: at(options.file, () => readCredentials(channel, json)),
       };
       const response = await (await api()).applications.setCredentials(request);
-      printRecord(applicationJson(response.application), options);
+      printResource(ApplicationSchema, response.application, options);
     });
 
   credentials

@@ -17,7 +17,7 @@ import type { Timestamp } from "@bufbuild/protobuf/wkt";
 import { type Command, Option } from "commander";
 import type { Api, FindApi } from "../api.ts";
 import { anyOf, oneOf, time, wholeNumber } from "../options.ts";
-import { type Format, jsonOption, plain, print, printAll, printList } from "../output.ts";
+import { type Format, jsonOption, plain, print, printAll, printResources } from "../output.ts";
 import { Patience } from "../patience.ts";
 import { stepsTable } from "./segments.ts";
 
@@ -46,11 +46,7 @@ interface TailOptions extends Filters, Format {
 const COLUMNS = ["eventTime", "messageCode", "channel", "hwid", "outcome", "reason", "detail"];
 
 export function printEvents(events: DeliveryEvent[], format: Format): void {
-  printList(
-    events.map((event) => plainJson(DeliveryEventSchema, event)),
-    COLUMNS,
-    format,
-  );
+  printResources(DeliveryEventSchema, events, COLUMNS, format);
 }
 
 export function addDeliveryCommands(program: Command, api: FindApi): void {
@@ -96,48 +92,7 @@ export function addDeliveryCommands(program: Command, api: FindApi): void {
     .addOption(new Option("--after <cursor>", "go on after this event").conflicts("since"))
     .option("--count <number>", "leave after so many", wholeNumber(1, Number.MAX_SAFE_INTEGER))
     .addOption(jsonOption())
-    .action(
-      async ({
-        app,
-        message,
-        campaign,
-        since,
-        hwid,
-        channel,
-        outcome,
-        after,
-        count = Number.POSITIVE_INFINITY,
-        json,
-      }: TailOptions) => {
-        const request = create(FollowDeliveriesRequestSchema, {
-          application: app,
-          messageCode: message,
-          campaign,
-          sinceTime: since,
-          hwid,
-          channel,
-          outcomes: outcome,
-          after,
-        });
-        const connected = await api();
-        async function* lines(): AsyncIterable<string> {
-          let left = count;
-          for await (const record of follow(connected, request)) {
-            yield `${
-              json
-                ? JSON.stringify(record)
-                : plain(
-                    COLUMNS.map((column) => record[column])
-                      .join("  ")
-                      .trimEnd(),
-                  )
-            }\n`;
-            if (--left === 0) return;
-          }
-        }
-        await printAll(lines());
-      },
-    );
+    .action(async (options: TailOptions) => printAll(tail(await api(), options)));
 
   deliveries
     .command("explain <hwid>")
@@ -151,6 +106,25 @@ export function addDeliveryCommands(program: Command, api: FindApi): void {
       if (answer.events.length > 0) printEvents(answer.events, {});
       if (answer.steps.length > 0) print(stepsTable(answer.steps));
     });
+}
+
+async function* tail(api: Api, { count = Infinity, json, ...filters }: TailOptions): AsyncIterable<string> {
+  const request = create(FollowDeliveriesRequestSchema, {
+    application: filters.app,
+    messageCode: filters.message,
+    campaign: filters.campaign,
+    sinceTime: filters.since,
+    hwid: filters.hwid,
+    channel: filters.channel,
+    outcomes: filters.outcome,
+    after: filters.after,
+  });
+  let left = count;
+  for await (const record of follow(api, request)) {
+    const cells = COLUMNS.map((column) => record[column]);
+    yield `${json ? JSON.stringify(record) : plain(cells.join("  ").trimEnd())}\n`;
+    if (--left === 0) return;
+  }
 }
 
 /** Goes on from the latest cursor whenever the stream breaks. */

@@ -1,4 +1,4 @@
-import { enumNames, invalid, plainJson, quote } from "@belfry/contracts";
+import { enumNames, plainJson } from "@belfry/contracts";
 import {
   IdentifierKind,
   IdentifierKindSchema,
@@ -9,7 +9,7 @@ import { create, fromJson, type JsonObject, toJson } from "@bufbuild/protobuf";
 import { type Value, ValueSchema } from "@bufbuild/protobuf/wkt";
 import type { Command } from "commander";
 import type { FindApi } from "../api.ts";
-import { oneOf, wholeNumber } from "../options.ts";
+import { namedValues, oneOf, wholeNumber } from "../options.ts";
 import { type Format, jsonOption, plain, printList, printRecord, tell } from "../output.ts";
 import { printEvents } from "./deliveries.ts";
 import { addTransferCommands } from "./transfer.ts";
@@ -20,9 +20,7 @@ function installationJson(given: Installation | undefined): JsonObject {
   return { ...plainJson(InstallationSchema, installation), tags: Object.fromEntries(tags) };
 }
 
-function tagOf(pair: string): { name: string; value: Value } {
-  const [, name, text = ""] = /^([^=]+)=(.*)$/s.exec(pair) ?? [];
-  if (name === undefined) throw invalid(`write a tag as NAME=VALUE, not ${quote(pair)}`);
+function tagOf([name, text]: [string, string]): { name: string; value: Value } {
   try {
     const json = JSON.parse(text);
     // `1.50`, and a number too long to be exact, stay as they were typed.
@@ -85,10 +83,11 @@ export function addDeviceCommands(program: Command, api: FindApi): void {
     );
 
   devices
-    .command("tag <hwid> <name=value...>")
+    .command("tag <hwid>")
     .description("set tags; a value is JSON or else text, and null unsets; exits with 1 if one is refused")
+    .argument("<name=value...>", "the tags", namedValues)
     .requiredOption("--app <code>", "the application")
-    .action(async (hwid: string, pairs: string[], { app }: { app: string }) => {
+    .action(async (hwid: string, pairs: [string, string][], { app }: { app: string }) => {
       const { skipped } = await (await api()).devices.setTags({
         application: app,
         hwid,

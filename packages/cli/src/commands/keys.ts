@@ -33,9 +33,9 @@ export function addKeyCommands(program: Command, api: FindApi): void {
     .option("--app <codes...>", "the applications that it reaches")
     .addOption(new Option("--all-apps", "reach every application, present and future").conflicts("app"))
     .addOption(jsonOption())
-    .action(async (name: string, options: CreateOptions) => {
+    .action(async (name: string, options: CreateOptions, command: Command) => {
       if (!options.app && !options.allApps)
-        throw new Error("say what the key reaches: --app CODE or --all-apps");
+        command.error("error: say what the key reaches: --app CODE or --all-apps");
       const { key, token } = await (await api()).keys.createKey({
         name,
         role: parseEnum(RoleSchema, options.role),

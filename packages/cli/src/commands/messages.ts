@@ -1,9 +1,8 @@
-import { listAll, plainJson } from "@belfry/contracts";
-import { DeadLetterSchema, type Message, MessageSchema } from "@belfry/contracts/messaging/v1/messaging";
-import { create, type JsonObject } from "@bufbuild/protobuf";
+import { plainJson } from "@belfry/contracts";
+import { MessageSchema } from "@belfry/contracts/messaging/v1/messaging";
 import type { Command } from "commander";
 import type { Api, FindApi } from "../api.ts";
-import { type Format, jsonOption, print, printList, printRecord, tell } from "../output.ts";
+import { type Format, jsonOption, print, printResource, printResources, tell } from "../output.ts";
 import { progressText, watch } from "../progress.ts";
 
 const COLUMNS = [
@@ -31,14 +30,12 @@ interface ListOptions extends Format {
   series?: string;
 }
 
-function messageJson(message: Message | undefined): JsonObject {
-  return plainJson(MessageSchema, create(MessageSchema, message));
-}
-
 /** Watches a message to its end. */
 export async function printOutcome(api: Api, code: string, { json }: Format): Promise<void> {
   const message = await watch(api, code);
-  print(json ? JSON.stringify(messageJson(message)) : `${message.code} ${progressText(message)}`);
+  print(
+    json ? JSON.stringify(plainJson(MessageSchema, message)) : `${message.code} ${progressText(message)}`,
+  );
   if (message.accepted > 0) return;
   if (message.targeted === 0) tell("Nobody was targeted.");
   else tell(`No delivery was accepted. \`belfry report --message ${message.code}\` gives the reasons.`);
@@ -53,7 +50,8 @@ export function addMessageCommands(program: Command, api: FindApi): void {
     .description("show a message with its live counts")
     .addOption(jsonOption())
     .action(async (code: string, options: Format) => {
-      printRecord(messageJson((await (await api()).messaging.getMessage({ code })).message), options);
+      const { message } = await (await api()).messaging.getMessage({ code });
+      printResource(MessageSchema, message, options);
     });
 
   messages
@@ -72,7 +70,7 @@ export function addMessageCommands(program: Command, api: FindApi): void {
     .addOption(jsonOption())
     .action(async ({ app, json, ...filter }: ListOptions) => {
       const page = await (await api()).messaging.listMessages({ application: app, ...filter });
-      printList(page.messages.map(messageJson), COLUMNS, { json });
+      printResources(MessageSchema, page.messages, COLUMNS, { json });
     });
 
   for (const [change, description] of CHANGES) {
@@ -82,7 +80,7 @@ export function addMessageCommands(program: Command, api: FindApi): void {
       .addOption(jsonOption())
       .action(async (messageCode: string, options: Format) => {
         const { message } = await (await api()).messaging[`${change}Message`]({ messageCode });
-        printRecord(messageJson(message), options);
+        printResource(MessageSchema, message, options);
       });
   }
 
@@ -91,22 +89,5 @@ export function addMessageCommands(program: Command, api: FindApi): void {
     .description("cancel a message, take it out of inboxes, and hide it")
     .action(async (messageCode: string) => {
       await (await api()).messaging.deleteMessage({ messageCode });
-    });
-
-  program
-    .command("dead-letters")
-    .description("notify events that were refused")
-    .command("list")
-    .description("list them with their reasons, oldest first")
-    .option("--app <code>", "only this application's")
-    .addOption(jsonOption())
-    .action(async ({ app, json }: Format & { app?: string }) => {
-      const { messaging } = await api();
-      const letters = await listAll(
-        (page) => messaging.listDeadLetters({ ...page, application: app }),
-        (page) => page.deadLetters,
-      );
-      const records = letters.map((letter) => plainJson(DeadLetterSchema, letter));
-      printList(records, ["sequence", "refuseTime", "application", "requestId", "reason"], { json });
     });
 }

@@ -1,14 +1,9 @@
-import { at, listAll, plainJson, readJson } from "@belfry/contracts";
-import { type Preset, PresetSchema } from "@belfry/contracts/messaging/v1/preset";
-import { create, type JsonObject } from "@bufbuild/protobuf";
+import { at, listAll, readJson } from "@belfry/contracts";
+import { PresetSchema } from "@belfry/contracts/messaging/v1/preset";
 import type { Command } from "commander";
 import type { FindApi } from "../api.ts";
 import { readJsonFile } from "../files.ts";
-import { type Format, jsonOption, plain, printList, printRecord, tell } from "../output.ts";
-
-function presetJson(preset: Preset | undefined): JsonObject {
-  return plainJson(PresetSchema, create(PresetSchema, preset));
-}
+import { type Format, jsonOption, plain, printResource, printResources, tell } from "../output.ts";
 
 export function addPresetCommands(program: Command, api: FindApi): void {
   const presets = program
@@ -29,7 +24,7 @@ export function addPresetCommands(program: Command, api: FindApi): void {
       const given = { ...at(file, () => readJson(PresetSchema, fields)), name, application: app };
       const { preset, warnings } = await (await api()).presets.createPreset({ preset: given });
       for (const warning of warnings) tell(plain(warning));
-      printRecord(presetJson(preset), { json });
+      printResource(PresetSchema, preset, { json });
     });
 
   presets
@@ -37,7 +32,8 @@ export function addPresetCommands(program: Command, api: FindApi): void {
     .description("show a preset")
     .addOption(jsonOption())
     .action(async (code: string, options: Format) => {
-      printRecord(presetJson((await (await api()).presets.getPreset({ code })).preset), options);
+      const { preset } = await (await api()).presets.getPreset({ code });
+      printResource(PresetSchema, preset, options);
     });
 
   presets
@@ -51,7 +47,7 @@ export function addPresetCommands(program: Command, api: FindApi): void {
         (page) => listPresets({ ...page, application: app }),
         (page) => page.presets,
       );
-      printList(all.map(presetJson), ["code", "name", "campaign", "segment"], { json });
+      printResources(PresetSchema, all, ["code", "name", "campaign", "segment"], { json });
     });
 
   presets

@@ -1,5 +1,5 @@
 import { listAll, plainJson } from "@belfry/contracts";
-import { type Segment, SegmentSchema } from "@belfry/contracts/segmentation/v1/segment";
+import { SegmentSchema } from "@belfry/contracts/segmentation/v1/segment";
 import {
   type Audience,
   AudienceSchema,
@@ -7,25 +7,37 @@ import {
   MatchSchema,
   type Step,
 } from "@belfry/contracts/segmentation/v1/segmentation";
-import { create, type JsonObject } from "@bufbuild/protobuf";
+import { create } from "@bufbuild/protobuf";
 import { Code, ConnectError } from "@connectrpc/connect";
 import type { Command } from "commander";
 import type { FindApi } from "../api.ts";
 import { readTextFile } from "../files.ts";
 import { wholeNumber } from "../options.ts";
-import { type Format, jsonOption, plain, print, printList, printRecord, table } from "../output.ts";
+import {
+  type Format,
+  jsonOption,
+  print,
+  printRecord,
+  printResource,
+  printResources,
+  table,
+} from "../output.ts";
 
 interface AudienceOptions extends Format {
   app?: string;
   audience?: string;
 }
 
+/** The expression is the last argument of each command that takes an audience. */
+function checkOneAudience(command: Command): void {
+  if ((command.processedArgs.at(-1) === undefined) === (command.opts().audience === undefined))
+    command.error("error: give either an expression or --audience FILE");
+}
+
 async function audienceOf(
   expression: string | undefined,
   { app, audience: file }: AudienceOptions,
 ): Promise<Audience> {
-  if ((expression === undefined) === (file === undefined))
-    throw new Error("give either an expression or --audience FILE");
   const notation: Audience["notation"] =
     file === undefined
       ? { case: "expression", value: expression ?? "" }
@@ -33,15 +45,11 @@ async function audienceOf(
   return create(AudienceSchema, { notation, application: app });
 }
 
-function segmentJson(segment: Segment | undefined): JsonObject {
-  return plainJson(SegmentSchema, create(SegmentSchema, segment));
-}
-
 export function stepsTable(steps: Step[]): string {
   const rows = steps.map(({ depth, text, holds, found }) => [
     holds ? "yes" : "no",
-    "  ".repeat(depth) + plain(text),
-    plain(found),
+    "  ".repeat(depth) + text,
+    found,
   ]);
   return table([["HOLDS", "CONDITION", "THE DEVICE HAS"], ...rows]);
 }
@@ -55,10 +63,9 @@ export function addSegmentCommands(program: Command, api: FindApi): void {
       .option("--app <code>", "within this application")
       .addOption(jsonOption());
   const withAudience = (usage: string, description: string): Command =>
-    command(`${usage} [expression]`, description).option(
-      "--audience <file>",
-      "audience JSON in place of an expression; needs --app",
-    );
+    command(`${usage} [expression]`, description)
+      .option("--audience <file>", "audience JSON in place of an expression; needs --app")
+      .hook("preAction", checkOneAudience);
 
   withAudience("count", "count the installations of an audience").action(
     async (expression: string | undefined, options: AudienceOptions) => {
@@ -74,11 +81,7 @@ export function addSegmentCommands(program: Command, api: FindApi): void {
     .action(async (expression: string | undefined, options: AudienceOptions & { limit: number }) => {
       const request = { audience: await audienceOf(expression, options), pageSize: options.limit };
       const { matches } = await (await api()).audiences.listMatches(request);
-      printList(
-        matches.map((match) => plainJson(MatchSchema, match)),
-        ["application", "hwid", "platform", "hasAddress"],
-        options,
-      );
+      printResources(MatchSchema, matches, ["application", "hwid", "platform", "hasAddress"], options);
     });
 
   withAudience("explain <hwid>", "tell why a device is in an audience or not").action(
@@ -87,9 +90,7 @@ export function addSegmentCommands(program: Command, api: FindApi): void {
         audience: await audienceOf(expression, options),
         hwid,
       });
-      const forPeople = `${response.summary}
-
-${stepsTable(response.steps)}`;
+      const forPeople = `${response.summary}\n\n${stepsTable(response.steps)}`;
       print(options.json ? JSON.stringify(plainJson(ExplainAudienceResponseSchema, response)) : forPeople);
     },
   );
@@ -101,14 +102,14 @@ ${stepsTable(response.steps)}`;
         if (ConnectError.from(error).code !== Code.AlreadyExists) throw error;
         return saved.updateSegment({ reference: name, audience });
       });
-      printRecord(segmentJson(segment), options);
+      printResource(SegmentSchema, segment, options);
     },
   );
 
   command("get <segment>", "show a saved segment, by code, name or number").action(
     async (reference: string, options: AudienceOptions) => {
       const { segment } = await (await api()).segments.getSegment({ reference, application: options.app });
-      printRecord(segmentJson(segment), options);
+      printResource(SegmentSchema, segment, options);
     },
   );
 
@@ -118,7 +119,7 @@ ${stepsTable(response.steps)}`;
       (page) => saved.listSegments({ ...page, application: options.app }),
       (page) => page.segments,
     );
-    printList(all.map(segmentJson), ["code", "number", "name", "application", "expression"], options);
+    printResources(SegmentSchema, all, ["code", "number", "name", "application", "expression"], options);
   });
 
   command("delete <segment>", "delete a saved segment").action(

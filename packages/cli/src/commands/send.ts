@@ -167,8 +167,9 @@ async function confirm(
   api: Api,
   { application: code, audiences: [audience], platforms }: Submission,
 ): Promise<void> {
+  if (audience === undefined) return;
   const { application } = await api.applications.getApplication({ code });
-  if (audience === undefined || application?.environment !== Environment.PRODUCTION) return;
+  if (application?.environment !== Environment.PRODUCTION) return;
   const { count } = await api.audiences.countAudience({
     audience: { ...audience, application: code, platforms },
   });

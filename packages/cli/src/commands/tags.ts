@@ -1,9 +1,8 @@
-import { enumNames, listAll, parseEnum, plainJson } from "@belfry/contracts";
+import { enumNames, listAll, parseEnum } from "@belfry/contracts";
 import { TagSchema, TagScopeSchema, TagTypeSchema } from "@belfry/contracts/registry/v1/tag";
-import { create } from "@bufbuild/protobuf";
 import { type Command, Option } from "commander";
 import type { FindApi } from "../api.ts";
-import { type Format, jsonOption, printList, printRecord } from "../output.ts";
+import { type Format, jsonOption, printRecord, printResource, printResources } from "../output.ts";
 
 export function addTagCommands(program: Command, api: FindApi): void {
   const tags = program.command("tags").description("tag definitions");
@@ -19,12 +18,10 @@ export function addTagCommands(program: Command, api: FindApi): void {
     )
     .addOption(jsonOption())
     .action(async (name: string, options: Format & { type: string; scope: string }) => {
-      const [type, scope] = [
-        parseEnum(TagTypeSchema, options.type),
-        parseEnum(TagScopeSchema, options.scope),
-      ];
+      const type = parseEnum(TagTypeSchema, options.type);
+      const scope = parseEnum(TagScopeSchema, options.scope);
       const { tag } = await (await api()).tags.createTag({ name, type, scope });
-      printRecord(plainJson(TagSchema, create(TagSchema, tag)), options);
+      printResource(TagSchema, tag, options);
     });
 
   tags
@@ -33,11 +30,7 @@ export function addTagCommands(program: Command, api: FindApi): void {
     .addOption(jsonOption())
     .action(async (options: Format) => {
       const all = await listAll((await api()).tags.listTags, (page) => page.tags);
-      printList(
-        all.map((tag) => plainJson(TagSchema, tag)),
-        ["name", "type", "scope", "builtIn"],
-        options,
-      );
+      printResources(TagSchema, all, ["name", "type", "scope", "builtIn"], options);
     });
 
   tags

@@ -7,6 +7,7 @@ import { messageOf, quote } from "@belfry/contracts";
 import type { CreatedTag, FileFormat, ImportOptions, ImportTarget, Source } from "@belfry/device-files";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Api, FindApi } from "../api.ts";
+import { repeated } from "../options.ts";
 import { type Format, jsonOption, plain, print, printAll, tell } from "../output.ts";
 
 interface ImportFlags extends Omit<ImportOptions, "types">, Format {
@@ -28,7 +29,7 @@ export function addTransferCommands(devices: Command, api: FindApi): void {
     .option(
       "--type <tag=type>",
       "a new tag's type, and perhaps its scope, as in age=integer or plan=string:user; repeatable",
-      (value, earlier: string[] = []) => [...earlier, value],
+      repeated,
     )
     .option("--encoding <name>", "the code page of a file that is not Unicode, such as windows-1252")
     .addOption(new Option("--decimal <mark>", "what 1.234 and 1,234 mean").choices(["point", "comma"]))

@@ -30,14 +30,13 @@ export async function runningInstances(env: NodeJS.ProcessEnv): Promise<Instance
     const pid = /^\d+-(\d+)\.json$/.exec(name)?.[1];
     const file = join(folderOf(env), name);
     if (pid === undefined) continue;
-    if (isAlive(Number(pid)))
-      instances.push(
-        ...(await readFile(file, "utf8").then(
-          (text) => [JSON.parse(text)],
-          () => [],
-        )),
-      );
-    else await rm(file, { force: true });
+    if (!isAlive(Number(pid))) {
+      await rm(file, { force: true });
+      continue;
+    }
+    // It may be withdrawn at this very moment.
+    const text = await readFile(file, "utf8").catch(() => undefined);
+    if (text !== undefined) instances.push(JSON.parse(text));
   }
   return instances;
 }

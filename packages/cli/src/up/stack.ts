@@ -6,7 +6,7 @@ import { SERVICE_NAMES, type ServiceName } from "../services.ts";
 import type { Layout } from "./layout.ts";
 import type { Ports } from "./ports.ts";
 
-/** A little above the services' own BELFRY_STOP_TIMEOUT_SECONDS. */
+/** A little above the default of BELFRY_STOP_TIMEOUT_SECONDS. */
 const STOP_TIMEOUT_MS = 50_000;
 
 /** Everything that `up` has started, to be stopped in reverse. */

@@ -1,13 +1,12 @@
-import { enumName, listAll, plainJson } from "@belfry/contracts";
+import { enumName, plainJson } from "@belfry/contracts";
 import { GetReportResponseSchema } from "@belfry/contracts/analytics/v1/analytics";
 import { type Grouping, GroupingSchema } from "@belfry/contracts/analytics/v1/report";
 import { type Channel, ChannelSchema } from "@belfry/contracts/common/v1/channel";
-import { GetBacklogResponseSchema } from "@belfry/contracts/messaging/v1/messaging";
 import type { Timestamp } from "@bufbuild/protobuf/wkt";
 import type { Command } from "commander";
 import type { FindApi } from "../api.ts";
 import { oneOf, time } from "../options.ts";
-import { type Format, jsonOption, print, printList, printRecord } from "../output.ts";
+import { type Format, jsonOption, print } from "../output.ts";
 import { presenceText, reportText } from "../report-text.ts";
 
 interface ReportOptions extends Format {
@@ -21,7 +20,7 @@ interface ReportOptions extends Format {
   presence?: boolean;
 }
 
-export function addReportCommands(program: Command, api: FindApi): void {
+export function addReportCommand(program: Command, api: FindApi): void {
   program
     .command("report")
     .description("sum up deliveries: the funnel, reasons, replies of WNS, latency and the best hour")
@@ -52,35 +51,5 @@ export function addReportCommands(program: Command, api: FindApi): void {
       if (json) return print(JSON.stringify(plainJson(GetReportResponseSchema, report)));
       print(reportText(report, by ? enumName(GroupingSchema, by) : ""));
       if (presence && report.presence) print(`\n${presenceText(report.presence)}`);
-    });
-
-  program
-    .command("status")
-    .description("show the backlog, and every channel that is paused and why")
-    .option("--app <code>", "only this application")
-    .addOption(jsonOption())
-    .action(async ({ app, json }: Format & { app?: string }) => {
-      const { messaging, applications } = await api();
-      const backlog = plainJson(GetBacklogResponseSchema, await messaging.getBacklog({ application: app }));
-      const shown = app
-        ? [(await applications.getApplication({ code: app })).application ?? []].flat()
-        : await listAll(applications.listApplications, (page) => page.applications);
-      const pauses = shown.flatMap(({ code, name, channels }) =>
-        channels.flatMap(({ channel, pause }) =>
-          pause
-            ? {
-                application: code,
-                name,
-                channel: enumName(ChannelSchema, channel),
-                reason: pause.reason,
-                detail: pause.detail,
-              }
-            : [],
-        ),
-      );
-      if (json) return print(JSON.stringify({ ...backlog, pauses }));
-      printRecord(backlog, {});
-      print(pauses.length > 0 ? "\nPaused:" : "\nNo channel is paused.");
-      if (pauses.length > 0) printList(pauses, ["application", "name", "channel", "reason", "detail"], {});
     });
 }
