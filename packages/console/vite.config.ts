@@ -1,10 +1,8 @@
 import { defineConfig } from "vite";
-import { fieldComments } from "./field-comments.ts";
 
 const gateway = process.env.BELFRY_URL ?? "http://127.0.0.1:8080";
 
 export default defineConfig({
-  plugins: [fieldComments()],
   logLevel: "warn",
   // The gateway puts a new nonce here for each page that it serves.
   html: { cspNonce: "BELFRY_NONCE" },

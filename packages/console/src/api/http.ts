@@ -15,12 +15,3 @@ export async function callRoute(path: string, query: string[][] = [], init?: Req
     .catch(() => ({}));
   throw new ConnectError(message, code);
 }
-
-export function saveFile(name: string, content: Blob): void {
-  const link = Object.assign(document.createElement("a"), {
-    href: URL.createObjectURL(content),
-    download: name,
-  });
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
-}

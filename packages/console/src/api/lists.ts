@@ -4,16 +4,8 @@ import { type Application, ApplicationService } from "@belfry/contracts/registry
 import { type Key, KeyService } from "@belfry/contracts/registry/v1/key";
 import { type Tag, TagService } from "@belfry/contracts/registry/v1/tag";
 import { type Segment, SegmentService } from "@belfry/contracts/segmentation/v1/segment";
-import type { DescService } from "@bufbuild/protobuf";
-import { type Client, createClient } from "@connectrpc/connect";
-import { useTransport } from "@connectrpc/connect-query";
 import { type UseQueryResult, useQuery } from "@tanstack/react-query";
-import { useMemo } from "react";
-
-export function useClient<Service extends DescService>(service: Service): Client<Service> {
-  const transport = useTransport();
-  return useMemo(() => createClient(service, transport), [service, transport]);
-}
+import { useClient } from "./client.ts";
 
 function byName<Item extends { name: string }>(items: Item[]): Item[] {
   return items.sort((a, b) => a.name.localeCompare(b.name));

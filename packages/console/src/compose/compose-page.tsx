@@ -13,7 +13,7 @@ import { ContentCard } from "./content-card.tsx";
 import { DeliveryCard } from "./delivery-card.tsx";
 import { type Draft, useDraft } from "./draft.ts";
 import { PreviewCard } from "./preview-card.tsx";
-import { messageOf } from "./request.ts";
+import { notifySegmentOf } from "./request.ts";
 import type { Open } from "./switcher.tsx";
 import { TestCard } from "./test-card.tsx";
 
@@ -42,7 +42,7 @@ export default function ComposePage(): ReactNode {
           <Button
             look="primary"
             icon={Send}
-            onClick={() => setReview(attempt(() => messageOf(draft, application)))}
+            onClick={() => setReview(attempt(() => notifySegmentOf(draft, application)))}
           >
             Review and send
           </Button>

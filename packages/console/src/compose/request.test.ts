@@ -2,7 +2,7 @@ import { NotifySegmentSchema } from "@belfry/contracts/messaging/v1/request";
 import { toJson } from "@bufbuild/protobuf";
 import { expect, test } from "vitest";
 import { BLANK } from "./draft.ts";
-import { messageOf } from "./request.ts";
+import { notifySegmentOf } from "./request.ts";
 
 const windows = {
   title: "Hi",
@@ -15,7 +15,7 @@ const windows = {
 const requestOf = (fields) =>
   toJson(
     NotifySegmentSchema,
-    messageOf({ ...BLANK, content: { default: { windows }, de: {} }, ...fields }, "APP"),
+    notifySegmentOf({ ...BLANK, content: { default: { windows }, de: {} }, ...fields }, "APP"),
   );
 
 test("sends only what belongs to the chosen kind, and leaves out what is empty", () => {

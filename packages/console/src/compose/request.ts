@@ -62,7 +62,7 @@ export function expressionOf({ audience, segment, expression }: Draft, applicati
   return audience === "expression" ? expression : segment && `Segment(${printText(segment)})`;
 }
 
-export function messageOf(draft: Draft, application: string): NotifySegment {
+export function notifySegmentOf(draft: Draft, application: string): NotifySegment {
   const expression = expressionOf(draft, application);
   const [rate, count, days] = [
     whole("rate", draft.rate),

@@ -7,7 +7,7 @@ import { AudienceService } from "@belfry/contracts/segmentation/v1/segmentation"
 import { useQuery } from "@connectrpc/connect-query";
 import { useMutation } from "@tanstack/react-query";
 import type { ReactNode } from "react";
-import { useClient } from "../api/lists.ts";
+import { useClient } from "../api/client.ts";
 import { audienceOf, everyoneIn } from "../segments/audience.ts";
 import { useApplication } from "../shell/application.ts";
 import { Button } from "../ui/buttons.tsx";

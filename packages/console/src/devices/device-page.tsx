@@ -35,7 +35,7 @@ export default function DevicePage(): ReactNode {
                 </>
               )
             }
-          </Loaded>{" "}
+          </Loaded>
         </div>
         <History application={application} hwid={hwid} />
       </div>

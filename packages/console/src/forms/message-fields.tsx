@@ -76,7 +76,8 @@ export function MessageFields({
 
 function blank(field: DescField): JsonValue {
   const control = controlOf(field);
-  return control === "message" ? {} : control === "flag" || "";
+  if (control === "message") return {};
+  return control === "flag" ? true : "";
 }
 
 function AnyField({ field, value, onChange }: FieldProps): ReactNode {

@@ -1,5 +1,5 @@
 // What the contracts do not say about their forms. Everything works without an entry here.
-import comments from "virtual:field-comments";
+import { COMMENTS } from "@belfry/contracts/comments";
 import type { DescField, DescMessage } from "@bufbuild/protobuf";
 
 /** By message: the fields that always show. Of any other message the first does. The rest are added from a menu. */
@@ -47,7 +47,7 @@ export function mainFieldsOf({ name, fields: [first] }: DescMessage): string[] {
 }
 
 export function hintOf({ parent, name }: DescField): string | undefined {
-  return comments[`${parent.typeName}.${name}`];
+  return COMMENTS[`${parent.typeName}.${name}`];
 }
 
 export function suggestionsOf(field: DescField): string[] | undefined {

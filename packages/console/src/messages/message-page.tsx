@@ -4,7 +4,7 @@ import { useQuery } from "@connectrpc/connect-query";
 import type { ReactNode } from "react";
 import { useParams } from "react-router";
 import { labelOf } from "../lib/labels.ts";
-import { ExportMenu } from "../reports/export-menu.tsx";
+import { ExportButton } from "../reports/export-button.tsx";
 import { ReportPanels } from "../reports/panels.tsx";
 import { useApplication, usePath } from "../shell/application.ts";
 import { Notice } from "../ui/notice.tsx";
@@ -14,13 +14,21 @@ import { Content } from "./content.tsx";
 import { Controls } from "./controls.tsx";
 import { ExplainDelivery } from "./explain-delivery.tsx";
 import { MessageTable } from "./message-table.tsx";
-import { Progress, useMessage } from "./progress.tsx";
+import { Progress } from "./progress.tsx";
 import { StateBadge } from "./state-badge.tsx";
 import { Terms } from "./terms.tsx";
 
 export default function MessagePage(): ReactNode {
   const { code = "" } = useParams();
-  const query = useMessage(code);
+  // Read again each second until it is done.
+  const query = useQuery(
+    MessagingService.method.getMessage,
+    { code },
+    {
+      refetchInterval: ({ state: { data } }) =>
+        data && data.message?.state !== MessageState.DONE ? 1000 : false,
+    },
+  );
   const message = query.data?.message;
   return (
     <Page
@@ -35,7 +43,7 @@ export default function MessagePage(): ReactNode {
         message && (
           <>
             <Controls message={message} />
-            <ExportMenu name={`deliveries-${code}`} query={{ message_code: code }} />
+            <ExportButton name={`deliveries-${code}`} query={{ message_code: code }} />
           </>
         )
       }

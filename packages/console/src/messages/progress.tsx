@@ -1,28 +1,9 @@
-import {
-  type GetMessageResponse,
-  type Message,
-  MessageState,
-  MessagingService,
-} from "@belfry/contracts/messaging/v1/messaging";
-import { useQuery } from "@connectrpc/connect-query";
-import type { UseQueryResult } from "@tanstack/react-query";
+import { type Message, MessageState } from "@belfry/contracts/messaging/v1/messaging";
 import type { ReactNode } from "react";
 import { formatCount, formatShare, formatTime } from "../lib/format.ts";
 import { labelOf } from "../lib/labels.ts";
 import { FINAL_OUTCOMES, OutcomeBar } from "../reports/outcomes.tsx";
 import { Card } from "../ui/page.tsx";
-
-/** A message, read again each second until it is done. */
-export function useMessage(code: string): UseQueryResult<GetMessageResponse> {
-  return useQuery(
-    MessagingService.method.getMessage,
-    { code },
-    {
-      refetchInterval: ({ state: { data } }) =>
-        data && data.message?.state !== MessageState.DONE ? 1000 : false,
-    },
-  );
-}
 
 export function Progress({ message }: { message: Message }): ReactNode {
   return (

@@ -1,7 +1,7 @@
 import { AnalyticsService } from "@belfry/contracts/analytics/v1/analytics";
 import type { DeliveryEvent } from "@belfry/contracts/delivery/v1/delivery";
 import { useEffect, useState } from "react";
-import { useClient } from "../api/lists.ts";
+import { useClient } from "../api/client.ts";
 
 /** A campaign makes thousands of events a second, so the stream is opened for a moment at a time while it is busy. */
 const BUSY_EVENTS = 500;

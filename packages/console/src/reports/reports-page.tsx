@@ -7,7 +7,7 @@ import { Choice } from "../ui/fields.tsx";
 import { Card, Page } from "../ui/page.tsx";
 import { Loaded } from "../ui/states.tsx";
 import { Breakdown } from "./breakdown.tsx";
-import { ExportMenu } from "./export-menu.tsx";
+import { ExportButton } from "./export-button.tsx";
 import { Headline } from "./headline.tsx";
 import { ReportPanels } from "./panels.tsx";
 import { lastDays } from "./period.ts";
@@ -36,7 +36,7 @@ export default function ReportsPage(): ReactNode {
       actions={
         <>
           <Choice label="Period" options={PERIODS} value={days} onChange={setDays} />
-          <ExportMenu
+          <ExportButton
             name={`deliveries-${application}`}
             query={{ application, start_time: timestampDate(startTime).toISOString() }}
           />

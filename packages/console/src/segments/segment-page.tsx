@@ -58,7 +58,7 @@ function Workbench({ segment }: { segment?: Segment }): ReactNode {
             <p className="muted">A sample shows here once the expression is valid.</p>
           )}
         </Card>
-      </div>{" "}
+      </div>
       <Card title="Try it on a device" note="Why one device is in or out, condition by condition.">
         <AskAboutDevice>{(hwid) => audience && <Verdict audience={audience} hwid={hwid} />}</AskAboutDevice>
       </Card>

@@ -1,10 +1,9 @@
 import { parseJson, readCredentials } from "@belfry/contracts";
-
 import { ApplicationService } from "@belfry/contracts/registry/v1/application";
 import type { DescField, JsonObject, JsonValue } from "@bufbuild/protobuf";
 import { useMutation } from "@tanstack/react-query";
 import { type ReactNode, useState } from "react";
-import { useClient } from "../api/lists.ts";
+import { useClient } from "../api/client.ts";
 import { MessageFields } from "../forms/message-fields.tsx";
 import { jsonOf } from "../forms/values.ts";
 import { labelOf } from "../lib/labels.ts";
@@ -27,7 +26,6 @@ export function CredentialsDialog({
 }): ReactNode {
   const { code: application } = useApplication();
   const applications = useClient(ApplicationService);
-
   const [source, setSource] = useState<"form" | "file">("form");
   const [values, setValues] = useState<JsonObject>({});
   const [file, setFile] = useState<File>();

@@ -5,6 +5,7 @@ import { useMay } from "../api/access.ts";
 import { signOut } from "../api/key.ts";
 import { useApplications } from "../api/lists.ts";
 import { NewApplication } from "../settings/new-application.tsx";
+import { Button } from "../ui/buttons.tsx";
 import { Loaded } from "../ui/states.tsx";
 import { pathIn } from "./application.ts";
 import { Doorway } from "./doorway.tsx";
@@ -27,9 +28,7 @@ export function Home(): ReactNode {
             ) : (
               <p>This key reaches none.</p>
             )}
-            <button type="button" className="button" onClick={() => signOut()}>
-              Sign out
-            </button>
+            <Button onClick={() => signOut()}>Sign out</Button>
           </Doorway>
         );
       }}

@@ -1,5 +1,6 @@
 import { type ReactNode, useState } from "react";
 import { signIn } from "../api/key.ts";
+import { Button } from "../ui/buttons.tsx";
 import { TextField } from "../ui/fields.tsx";
 import { Form } from "../ui/form.tsx";
 import { Problem } from "../ui/notice.tsx";
@@ -25,9 +26,9 @@ export function SignIn({ refusal, onRetry }: { refusal?: string; onRetry?(): voi
           onChange={setKey}
         />
         <Problem error={refusal} />
-        <button type="submit" className="button primary">
+        <Button type="submit" look="primary">
           Sign in
-        </button>
+        </Button>
       </Form>
     </Doorway>
   );

@@ -168,7 +168,7 @@ export function Choice<Value extends string | number>({
   options,
   value,
   onChange,
-}: Editable<Value> & { options: Options<Value> }): ReactNode {
+}: Omit<Editable<Value>, "hint"> & { options: Options<Value> }): ReactNode {
   const name = useId();
   return (
     <div className="choice" role="radiogroup" aria-label={label}>

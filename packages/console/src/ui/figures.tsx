@@ -1,14 +1,14 @@
 import { Fragment, type ReactNode } from "react";
 
 /** A row of large figures. */
-export function Stats({ items }: { items: [name: string, value: string, note?: string][] }): ReactNode {
+export function Stats({ items }: { items: [name: string, value: string, note: string][] }): ReactNode {
   return (
     <dl className="stats">
       {items.map(([name, value, note]) => (
         <div key={name} className="card">
           <dt>{name}</dt>
           <dd className="figure">{value}</dd>
-          {note && <dd className="muted small">{note}</dd>}
+          <dd className="muted small">{note}</dd>
         </div>
       ))}
     </dl>

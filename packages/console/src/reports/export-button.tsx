@@ -1,13 +1,13 @@
 import { useMutation } from "@tanstack/react-query";
 import { Download } from "lucide-react";
 import { type ReactNode, useState } from "react";
-import { callRoute, saveFile } from "../api/http.ts";
+import { callRoute } from "../api/http.ts";
 import { Button } from "../ui/buttons.tsx";
 import { ActionDialog } from "../ui/dialog.tsx";
 import { CheckField, SelectField } from "../ui/fields.tsx";
 
 /** Saves the delivery events that `query` picks as a file. */
-export function ExportMenu({ name, query }: { name: string; query: Record<string, string> }): ReactNode {
+export function ExportButton({ name, query }: { name: string; query: Record<string, string> }): ReactNode {
   const [isOpen, setOpen] = useState(false);
   const [format, setFormat] = useState("csv");
   const [retries, setRetries] = useState(false);
@@ -58,4 +58,13 @@ export function ExportMenu({ name, query }: { name: string; query: Record<string
       )}
     </>
   );
+}
+
+function saveFile(name: string, content: Blob): void {
+  const link = Object.assign(document.createElement("a"), {
+    href: URL.createObjectURL(content),
+    download: name,
+  });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
