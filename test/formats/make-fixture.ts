@@ -80,14 +80,18 @@ test("writes the fixture", async () => {
 
   await Promise.all(platform.instances.map((name) => platform.stopService(name)));
   const facts = {
-    ...{
-      time: platform.clock.now(),
-      encryptionKey: ENCRYPTION_KEY,
-      application,
-      token,
-      segment: segment.code,
-    },
-    ...{ wns: app.wns.credentials, sent, withdrawn, scheduled, waiting, unsubscribePath, optedOut },
+    time: platform.clock.now(),
+    encryptionKey: ENCRYPTION_KEY,
+    application,
+    token,
+    segment: segment.code,
+    wns: app.wns.credentials,
+    sent,
+    withdrawn,
+    scheduled,
+    waiting,
+    unsubscribePath,
+    optedOut,
   };
   await writeFixture(MIGRATIONS.length + 1, facts, platform.db);
 });
