@@ -3,6 +3,8 @@ clean: true
 plugins:
   - local: protoc-gen-es
     out: packages/contracts/src/gen
+    # One run of the plugin, where the default is one for each folder.
+    strategy: all
     opt:
       - target=ts
       - import_extension=ts
@@ -12,6 +14,7 @@ plugins:
   # The client is published alone, so it has its own copy of the few contracts that it uses.
   - local: protoc-gen-es
     out: packages/client/src/gen
+    strategy: all
     include_imports: true
     types:
       - belfry.delivery.v1.DeliveryBatch

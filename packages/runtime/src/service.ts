@@ -1,9 +1,10 @@
 import { setMaxListeners } from "node:events";
-import { collectDefaultMetrics, Registry } from "prom-client";
+import type { Registry } from "prom-client";
 import { z } from "zod";
 import { type Clock, systemClock } from "./clock.ts";
 import { type GrpcTls, grpcTlsSettings } from "./grpc/tls.ts";
 import { createLogger, LOG_LEVELS, type Logger } from "./log.ts";
+import { createMetrics } from "./metrics.ts";
 import { serveProbes } from "./probes.ts";
 import { type Environment, port, readSettings, type Settings, setting, wholeNumber } from "./settings.ts";
 import { openTracer, type Tracer, tracingSettings } from "./tracing/tracer.ts";
@@ -96,13 +97,11 @@ function createHost(
   const checks = new Map<string, () => boolean | Promise<boolean>>();
   const stopping = new AbortController();
   setMaxListeners(0, stopping.signal);
-  const metrics = new Registry();
-  collectDefaultMetrics({ register: metrics });
 
   const host: Host = {
     log,
     clock,
-    metrics,
+    metrics: createMetrics(),
     tracer,
     bindAddress,
     grpcTls,
