@@ -4,13 +4,13 @@ import type { Platform } from "@belfry/contracts/common/v1/platform";
 import { LocalizedContentSchema, type Payload } from "@belfry/contracts/messaging/v1/payload";
 import { create } from "@bufbuild/protobuf";
 import type { Block, ChannelRules, Render } from "./rules.ts";
-import { requireChannelFor } from "./served.ts";
+import { blockNameOf, requireChannelFor } from "./served.ts";
 
 /** A payload's blocks for a platform, by locale. */
 export function blocksOf(payload: Payload | undefined, platform: Platform): [locale: string, block: Block][] {
   const rules = requireChannelFor(platform);
-  const name = rules.blocks.get(platform);
-  if (payload === undefined || name === undefined) return [];
+  const name = blockNameOf(platform);
+  if (payload === undefined) return [];
   if (payload.silent) return rules.silent ? [["default", rules.silent]] : [];
   return localesOf(payload).flatMap(([locale, { [name]: block }]) =>
     block ? [[locale, rules.complete?.(block, payload) ?? block]] : [],
@@ -57,7 +57,7 @@ export function badgeChanges(
 
 /** A payload without what only other platforms need. */
 export function payloadFor(payload: Payload, platform: Platform): Payload {
-  const name = requireChannelFor(platform).blocks.get(platform) ?? "windows";
+  const name = blockNameOf(platform);
   const locales = Object.entries(payload.content?.localizedContent ?? {}).flatMap(
     ([locale, { [name]: block }]) =>
       block ? [[locale, create(LocalizedContentSchema, { [name]: block })]] : [],

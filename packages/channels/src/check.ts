@@ -10,7 +10,7 @@ import { at, checkCount, invalid } from "@belfry/contracts";
 import type { Platform } from "@belfry/contracts/common/v1/platform";
 import type { Payload } from "@belfry/contracts/messaging/v1/payload";
 import { blocksOf } from "./blocks.ts";
-import { notServed, platformNames, requireChannelFor, SERVED_PLATFORMS } from "./served.ts";
+import { blockNameOf, notServed, platformNames, requireChannelFor, SERVED_PLATFORMS } from "./served.ts";
 
 const MAX_PLATFORMS = 100;
 
@@ -60,7 +60,7 @@ export function checkPayload(
   const warnings = openActionWarnings(payload, platforms);
   for (const platform of platforms) {
     const rules = requireChannelFor(platform);
-    const name = rules.blocks.get(platform)?.replace(/[A-Z]/, (letter) => `_${letter.toLowerCase()}`);
+    const name = blockNameOf(platform).replace(/[A-Z]/, (letter) => `_${letter.toLowerCase()}`);
     const extras = extrasOf(payload, platform);
     const drafts = extras?.fill(values) ?? {};
     variables.push(...(extras?.variables ?? []));

@@ -34,7 +34,7 @@ export function rendering<Schema extends DescMessage, Rendered>(
 ): Pick<ChannelRules<unknown, Rendered>, "checkContent" | "prepare"> {
   type Block = MessageShape<Schema>;
   const templateOf = (block: Block): Template<Block> | undefined =>
-    parseTemplate(withoutInboxTexts(block), escapes);
+    parseTemplate(withoutInboxImage(block), escapes);
 
   return {
     checkContent(block: Block, values, extras, platform) {
@@ -76,6 +76,6 @@ export function rendering<Schema extends DescMessage, Rendered>(
 }
 
 /** The inbox's picture is no part of the notification, so its values cannot hold that back. */
-function withoutInboxTexts<Block extends AnyBlock>(block: Block): Block {
+function withoutInboxImage<Block extends AnyBlock>(block: Block): Block {
   return block.inbox ? { ...block, inbox: { ...block.inbox, imageUrl: "" } } : block;
 }

@@ -12,7 +12,7 @@ import { sms } from "./each/sms.ts";
 import { webpush } from "./each/webpush.ts";
 import { whatsapp } from "./each/whatsapp.ts";
 import { wns } from "./each/wns.ts";
-import type { ChannelRules } from "./rules.ts";
+import type { BlockName, ChannelRules } from "./rules.ts";
 
 export const CHANNELS: readonly ChannelRules[] = [
   wns,
@@ -42,6 +42,13 @@ export function requireChannelFor(platform: Platform): ChannelRules {
   const rules = channelFor(platform);
   if (rules === undefined) throw invalid(notServed([platform]));
   return rules;
+}
+
+/** The name of a platform's block in a locale's content. */
+export function blockNameOf(platform: Platform): BlockName {
+  const name = channelFor(platform)?.blocks.get(platform);
+  if (name === undefined) throw invalid(notServed([platform]));
+  return name;
 }
 
 export function rulesOf(channel: Channel): ChannelRules {

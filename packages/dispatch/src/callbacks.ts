@@ -1,7 +1,7 @@
 import { BelfryError, Code, checkApplicationCode, checkCount, isRefusal } from "@belfry/contracts";
 import type { CallbackService } from "@belfry/contracts/dispatch/v1/callback";
 import { Cache, type Handlers } from "@belfry/runtime";
-import { SETUP_CACHE_MS } from "./application.ts";
+import { SETUP_CACHE_MS } from "./application-channel.ts";
 import type { Driver } from "./driver.ts";
 import { accountOf, type Parts } from "./parts.ts";
 

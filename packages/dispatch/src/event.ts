@@ -1,21 +1,9 @@
-import type { Channel } from "@belfry/contracts/common/v1/channel";
 import { AddressEffect, type DeliveryEvent, Outcome } from "@belfry/contracts/delivery/v1/delivery";
-import type { BatchRound, Delivery, DispatchBatch } from "@belfry/contracts/dispatch/v1/dispatch";
+import type { Delivery } from "@belfry/contracts/dispatch/v1/dispatch";
 import { type Timestamp, timestampFromMs } from "@bufbuild/protobuf/wkt";
 import { backoffMs } from "./backoff.ts";
 import type { Attempt } from "./driver.ts";
-
-/** A batch that this process has claimed. */
-export interface Work {
-  id: BatchRound;
-  batch: DispatchBatch;
-  channel: Channel;
-  expireTime: number;
-  /** The application's, for devices without one. */
-  timeZone: string;
-  /** One for the whole batch, since its retries come back together. */
-  jitter: number;
-}
+import { deliveryIdOf, type Work } from "./work.ts";
 
 const OUTCOMES = {
   accepted: Outcome.ACCEPTED,
@@ -27,10 +15,6 @@ const OUTCOMES = {
   retry: Outcome.RETRYING,
   "back-off": Outcome.RETRYING,
 };
-
-export function deliveryIdOf({ id }: Work, { slot }: Delivery): string {
-  return `${id.messageCode}.${id.sequence}.${slot}`;
-}
 
 /** The event for an attempt, if it was one. A retry that would come after the message's expiry is a failure. */
 export function eventOf(

@@ -1,7 +1,7 @@
 import type { BatchRound, Claim, Grant, Halt, LedgerService } from "@belfry/contracts/dispatch/v1/dispatch";
 import { type Client, gather, type Host } from "@belfry/runtime";
-import type { Work } from "./event.ts";
 import { Pacer } from "./pacer.ts";
+import type { Work } from "./work.ts";
 
 export interface Lease {
   /** Becomes true when the scheduler has taken the batch back. */

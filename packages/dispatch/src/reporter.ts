@@ -4,10 +4,11 @@ import {
   Outcome,
   type RoundEnd,
 } from "@belfry/contracts/delivery/v1/delivery";
-import { type Bus, deliverySubject, type Logger, sleep, streams } from "@belfry/runtime";
+import { type Bus, deliverySubject, type Host, type Logger, sleep, streams } from "@belfry/runtime";
 import { create, toBinary } from "@bufbuild/protobuf";
-import type { BatchSpan } from "./batch-span.ts";
-import type { Work } from "./event.ts";
+import { BatchSpan } from "./batch-span.ts";
+import { deliveryMetrics } from "./metrics.ts";
+import type { Work } from "./work.ts";
 
 /** Events that wait here are repeated after a crash, so they do not wait long. */
 const FLUSH_MS = 250;
@@ -15,8 +16,14 @@ const FLUSH_MS = 250;
 const MAX_EVENTS = 500;
 const RETRY_MS = 500;
 
+/** Makes the function that gives each round its reporter. A service has one, since it registers the metrics. */
+export function reporters(host: Host, bus: Bus): (work: Work) => Reporter {
+  const count = deliveryMetrics(host);
+  return (work) => new Reporter(bus, host.log, work, count, BatchSpan.start(host.tracer, work));
+}
+
 /** Publishes the events of one round of a batch, in numbered parts. */
-export class Reporter {
+class Reporter {
   #events: DeliveryEvent[] = [];
   #parts = 0;
   #timer: NodeJS.Timeout | undefined;

@@ -5,12 +5,13 @@ import type { Recipient } from "@belfry/contracts/segmentation/v1/segmentation";
 import type { Host } from "@belfry/runtime";
 import { create } from "@bufbuild/protobuf";
 import { timestampFromMs } from "@bufbuild/protobuf/wkt";
-import type { ApplicationChannel } from "./application.ts";
+import type { ApplicationChannel } from "./application-channel.ts";
 import type { Attempt, Session, Verdict } from "./driver.ts";
-import { deliveryIdOf, eventOf, type Work } from "./event.ts";
+import { eventOf } from "./event.ts";
 import type { Lease } from "./leases.ts";
 import { type RenderFor, rendererOf } from "./render.ts";
 import { reasonToSkip, verdictOfError } from "./unsent.ts";
+import { deliveryIdOf, type Work } from "./work.ts";
 
 /** A round that waits for its turn looks this often whether it should end. */
 const LOOK_MS = 100;
@@ -85,8 +86,8 @@ export class Round {
 
   /** How long rendering or the send rate keeps the next send waiting. Undefined when the round's turn is over. */
   #waitMs(): number | undefined {
-    const restMs = this.application.renderShare.waitMs(this.work.id.messageCode, performance.now());
-    if (restMs > 0 || this.lease.pacer === undefined) return restMs;
+    const renderWaitMs = this.application.renderShare.waitMs(this.work.id.messageCode, performance.now());
+    if (renderWaitMs > 0 || this.lease.pacer === undefined) return renderWaitMs;
     const waitMs = this.lease.pacer.waitMs(performance.now());
     // Sends that waited for one sign-in would reach the provider together.
     return waitMs === 0 && !this.application.warm && this.#inFlight > 0 ? WARM_UP_LOOK_MS : waitMs;

@@ -1,13 +1,4 @@
-import { HttpClient } from "@belfry/https-client";
-import {
-  busSettings,
-  type Clock,
-  type ConfigOf,
-  type Host,
-  setting,
-  shared,
-  wholeNumber,
-} from "@belfry/runtime";
+import { busSettings, type ConfigOf, setting, shared, wholeNumber } from "@belfry/runtime";
 
 const { grpcPort, registryAddress, schedulerAddress, serviceToken, extraHosts } = shared;
 
@@ -23,16 +14,3 @@ export const dispatcherSettings = {
 };
 
 export type DispatcherConfig = ConfigOf<typeof dispatcherSettings>;
-
-/** What most drivers are made from. */
-export interface DriverParts {
-  http: HttpClient;
-  clock: Clock;
-  extraHosts: readonly string[];
-}
-
-export function driverParts(host: Host, config: DispatcherConfig): DriverParts {
-  const http = new HttpClient(config.timeoutMs);
-  host.onStop(() => http.close());
-  return { http, clock: host.clock, extraHosts: config.extraHosts };
-}

@@ -2,12 +2,11 @@ import { RoundEndSchema } from "@belfry/contracts/delivery/v1/delivery";
 import type { Bus, Host } from "@belfry/runtime";
 import { create } from "@bufbuild/protobuf";
 import { timestampFromMs } from "@bufbuild/protobuf/wkt";
-import { BatchSpan } from "./batch-span.ts";
 import type { Verdict } from "./driver.ts";
-import { eventOf, type Work } from "./event.ts";
-import { deliveryMetrics } from "./metrics.ts";
-import { Reporter } from "./reporter.ts";
+import { eventOf } from "./event.ts";
+import { reporters } from "./reporter.ts";
 import { reasonToSkip } from "./unsent.ts";
+import type { Work } from "./work.ts";
 
 export type StandIn = (work: Work) => Promise<void>;
 
@@ -21,23 +20,20 @@ const HOLD_MS = 300_000;
  * sent anyway is skipped, and the rest is held.
  */
 export function standInFor(host: Host, bus: Bus): StandIn {
-  const count = deliveryMetrics(host);
+  const reporterOf = reporters(host, bus);
   return (work) => {
-    const reporter = new Reporter(bus, host.log, work, count, BatchSpan.start(host.tracer, work));
-    return report(reporter, work, host.clock.now());
+    const reporter = reporterOf(work);
+    const now = host.clock.now();
+    for (const delivery of work.batch.deliveries) {
+      const { skipReason: reason, recipient } = delivery;
+      // Only a dispatcher asks the registry how long an address rests, so none is skipped for that here.
+      const verdict: Verdict | undefined = reason
+        ? { kind: "skipped", reason }
+        : recipient && reasonToSkip(work, recipient, 0, now);
+      const event = verdict && eventOf(work, delivery, { verdict }, now);
+      if (event) reporter.add(event);
+    }
+    const holdTime = timestampFromMs(Math.min(now + HOLD_MS, work.expireTime));
+    return reporter.end(create(RoundEndSchema, { holdTime, holdReason: NO_DISPATCHER }));
   };
-}
-
-function report(reporter: Reporter, work: Work, now: number): Promise<void> {
-  for (const delivery of work.batch.deliveries) {
-    const { skipReason: reason, recipient } = delivery;
-    // How long an address rests is the dispatcher's setting.
-    const verdict: Verdict | undefined = reason
-      ? { kind: "skipped", reason }
-      : recipient && reasonToSkip(work, recipient, 0, now);
-    const event = verdict && eventOf(work, delivery, { verdict }, now);
-    if (event) reporter.add(event);
-  }
-  const holdTime = timestampFromMs(Math.min(now + HOLD_MS, work.expireTime));
-  return reporter.end(create(RoundEndSchema, { holdTime, holdReason: NO_DISPATCHER }));
 }

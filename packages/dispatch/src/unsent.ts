@@ -5,7 +5,7 @@ import { Lane } from "@belfry/contracts/common/v1/channel";
 import { AddressEffect } from "@belfry/contracts/delivery/v1/delivery";
 import type { Recipient } from "@belfry/contracts/segmentation/v1/segmentation";
 import type { Verdict } from "./driver.ts";
-import type { Work } from "./event.ts";
+import type { Work } from "./work.ts";
 
 export function reasonToSkip(
   work: Work,

@@ -1,8 +1,6 @@
-import { Connection, type NoReply, Pool } from "./connection.ts";
-import { checkHeader, checkPath } from "./headers.ts";
-import type { HttpReply } from "./reply-reader.ts";
-
-export type { NoReply };
+import { checkHeader, checkPath } from "./checks.ts";
+import { Connection, Pool } from "./connection.ts";
+import type { HttpReply, NoReply } from "./reply.ts";
 
 /** An `https:` URL split for sending. The path goes out exactly as given. */
 export interface Target {
@@ -14,7 +12,7 @@ export interface HttpRequest {
   method: "GET" | "POST" | "DELETE";
   /** Without `Host`. `Content-Length` is added unless it is given in this spelling. */
   headers: Record<string, string>;
-  body: Buffer | undefined;
+  body?: Buffer;
 }
 
 /**

@@ -1,4 +1,3 @@
-import { isIP } from "node:net";
 import {
   type ConnectionOptions,
   connect,
@@ -6,17 +5,9 @@ import {
   type SecureContext,
   type TLSSocket,
 } from "node:tls";
-import { type HttpReply, ReplyReader } from "./reply-reader.ts";
-
-/** No reply came. `fault` is `timeout` or the system's code, and never holds the URL. */
-export interface NoReply {
-  fault: string;
-}
-
-export function tlsTarget(url: URL): ConnectionOptions {
-  const host = url.hostname.replace(/^\[|\]$/g, "");
-  return { host, port: Number(url.port || 443), servername: isIP(host) ? undefined : host };
-}
+import type { HttpReply, NoReply } from "./reply.ts";
+import { ReplyReader } from "./reply-reader.ts";
+import { tlsTarget } from "./tls-target.ts";
 
 /** One origin, and its connections that have nothing to do, the freshest last. */
 export class Pool {

@@ -1,12 +1,5 @@
-export interface HttpReply {
-  status: number;
-  statusText: string;
-  /** The first value of each, by its name in lower case. */
-  headers: ReadonlyMap<string, string>;
-  body: Buffer;
-}
+import { type HttpReply, MAX_REPLY_BYTES } from "./reply.ts";
 
-export const MAX_REPLY_BYTES = 96 * 1024;
 const STATUS_LINE = /^HTTP\/1\.([01]) (\d{3})(?: (.*))?$/;
 const NO_BODY = Buffer.alloc(0);
 

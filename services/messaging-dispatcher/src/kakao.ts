@@ -3,7 +3,7 @@ import { under } from "@belfry/contracts";
 import { AddressEffect, Outcome } from "@belfry/contracts/delivery/v1/delivery";
 import {
   ACCEPTED,
-  ADDRESS_GONE,
+  ADDRESS_INVALID,
   type Callback,
   type Classified,
   checkWith,
@@ -35,8 +35,10 @@ const INVALID_NUMBER = [-4019, -5000];
 const PASSING = [-7000, -9999];
 const TEMPLATE = [-3003, -3004, -3005, -3010, -3049];
 
-/** By the code of a final result. */
+/** A result that does not say whether the message arrived. */
 const UNCONFIRMED = "3005";
+
+/** By the code of a final result. */
 const RESULTS = new Map<string, { outcome?: Outcome; reason: string; addressEffect?: AddressEffect }>([
   ["1000", { outcome: Outcome.RECEIVED, reason: "delivered" }],
   ["3008", { reason: "address_invalid", addressEffect: AddressEffect.RETIRE }],
@@ -48,13 +50,13 @@ export function kakaoDriver({ http, clock }: DriverParts): Driver<KakaoAccount, 
   return {
     rules: kakao,
     open({ base, secretKey, senderKey }) {
-      const signIn = { "X-Secret-Key": secretKey, "Content-Type": "application/json;charset=UTF-8" };
+      const common = { "X-Secret-Key": secretKey, "Content-Type": "application/json;charset=UTF-8" };
       return {
         send({ templateCode, filling }, { id, recipient }) {
           const recipientList = [{ recipientNo: recipient.address, recipientGroupingKey: id, ...filling }];
           const body = Buffer.from(JSON.stringify({ senderKey, templateCode, recipientList }));
           const target = under(base, "content" in filling ? "/raw-messages" : "/messages");
-          const headers = { ...signIn, "X-NC-API-IDEMPOTENCY-KEY": requestKeyOf(id, senderKey) };
+          const headers = { ...common, "X-NC-API-IDEMPOTENCY-KEY": requestKeyOf(id, senderKey) };
           return exchange(http.request(target, { method: "POST", headers, body }), (reply) =>
             classifyReply(reply, clock.now()),
           );
@@ -62,16 +64,12 @@ export function kakaoDriver({ http, clock }: DriverParts): Driver<KakaoAccount, 
         check: () =>
           checkWith(
             "NHN Cloud",
-            http.request(under(base, `/senders/${senderKey}`), {
-              method: "GET",
-              headers: signIn,
-              body: undefined,
-            }),
+            http.request(under(base, `/senders/${senderKey}`), { method: "GET", headers: common }),
             (reply) => {
               const { header, sender } = jsonOf(reply);
               const { isSuccessful, resultMessage } = objectOf(header);
-              if (!isSuccessful) return wordsOf(resultMessage) || "no reason";
-              return objectOf(sender).block ? "the sender profile is blocked" : "";
+              if (!isSuccessful) return wordsOf(resultMessage);
+              return objectOf(sender).block ? "the sender profile is blocked" : undefined;
             },
           ),
       };
@@ -111,11 +109,9 @@ export function classifyReply(reply: HttpReply, now: number): Classified {
 
   function verdict(): Verdict {
     if (code === 0 || code === ALREADY_SUBMITTED) return ACCEPTED;
-    if (ACCOUNT.includes(code) || reply.status === 401) {
-      const refused = credentialsRefused(`NHN Cloud refused the keys (${textOf(resultCode)}). ${detail}`);
-      return { ...refused, kind: "hold", afterMs: KEY_MS };
-    }
-    if (INVALID_NUMBER.includes(code)) return { ...ADDRESS_GONE, reason: "address_invalid" };
+    if (ACCOUNT.includes(code) || reply.status === 401)
+      return credentialsRefused(`NHN Cloud refused the keys (${textOf(resultCode)}). ${detail}`, KEY_MS);
+    if (INVALID_NUMBER.includes(code)) return ADDRESS_INVALID;
     if (PASSING.includes(code)) return { kind: "retry", reason: "server_error", detail, afterMs: KEY_MS };
     if (TEMPLATE.includes(code)) return { kind: "failed", reason: "template_refused", detail };
     if (reply.status >= 300) return verdictOfStatus(reply, now, detail);

@@ -5,6 +5,7 @@ import { OptOut } from "@belfry/contracts/registry/v1/address";
 import {
   ACCEPTED,
   AccessToken,
+  addressUnknown,
   type Callback,
   type Classified,
   checkWith,
@@ -71,8 +72,8 @@ export function lineDriver({ http, clock }: DriverParts): Driver<LineAccount, Js
           const headers = { Authorization: `Bearer ${accessToken}` };
           return checkWith(
             "LINE",
-            http.request(under(base, "/v2/bot/info"), { method: "GET", headers, body: undefined }),
-            (reply) => (reply.status === 200 ? "" : wordsOf(jsonOf(reply).message) || "no reason"),
+            http.request(under(base, "/v2/bot/info"), { method: "GET", headers }),
+            (reply) => (reply.status === 200 ? undefined : wordsOf(jsonOf(reply).message)),
           );
         },
       };
@@ -106,13 +107,8 @@ export function classifyReply(reply: HttpReply, now: number): Classified {
       return credentialsRefused(`LINE refused the channel. ${detail}`);
     if (reply.status === 429 && /monthly limit/i.test(detail))
       return { kind: "hold", reason: "quota_exhausted", detail, afterMs: QUOTA_RETRY_MS };
-    if (reply.status === 400 && /^Failed to send messages/i.test(detail)) {
-      return {
-        kind: "suspect",
-        reason: "address_unknown",
-        detail: "The user id is not of this channel's provider",
-      };
-    }
+    if (reply.status === 400 && /^Failed to send messages/i.test(detail))
+      return addressUnknown("The user id is not of this channel's provider");
     return verdictOfStatus(reply, now, detail);
   }
   return { verdict: verdict(), reply: providerReply("", textOf(objectsOf(sentMessages)[0]?.id)) };

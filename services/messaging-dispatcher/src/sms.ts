@@ -4,7 +4,7 @@ import { under } from "@belfry/contracts";
 import { AddressEffect, Outcome } from "@belfry/contracts/delivery/v1/delivery";
 import { OptOut } from "@belfry/contracts/registry/v1/address";
 import {
-  ADDRESS_GONE,
+  ADDRESS_INVALID,
   type Callback,
   type Classified,
   checkWith,
@@ -65,15 +65,11 @@ export function smsDriver({ http, clock }: DriverParts, publicUrl: string): Driv
         check: () =>
           checkWith(
             "Twilio",
-            http.request(under(base, ".json"), {
-              method: "GET",
-              headers: { Authorization },
-              body: undefined,
-            }),
+            http.request(under(base, ".json"), { method: "GET", headers: { Authorization } }),
             (reply) => {
               const { status, message } = jsonOf(reply);
-              if (reply.status !== 200) return wordsOf(message) || "no reason";
-              return status === "active" ? "" : `the account is ${wordsOf(status) || "not active"}`;
+              if (reply.status !== 200) return wordsOf(message);
+              return status === "active" ? undefined : `the account is ${wordsOf(status) || "not active"}`;
             },
           ),
       };
@@ -132,7 +128,7 @@ export function classifyReply(reply: HttpReply, now: number): Classified {
     switch (Number(code)) {
       case 21211:
       case 21614:
-        return { ...ADDRESS_GONE, reason: "address_invalid" };
+        return ADDRESS_INVALID;
       case 21610:
         return OPTED_OUT;
       case 21609:

@@ -85,8 +85,8 @@ export function whatsAppDriver({ http, clock }: DriverParts): Driver<WhatsAppAcc
           return attempt;
         },
         check: () =>
-          checkWith("WhatsApp", http.request(base, { method: "GET", headers, body: undefined }), (reply) =>
-            reply.status === 200 ? "" : wordsOf(objectOf(jsonOf(reply).error).message) || "no reason",
+          checkWith("WhatsApp", http.request(base, { method: "GET", headers }), (reply) =>
+            reply.status === 200 ? undefined : wordsOf(objectOf(jsonOf(reply).error).message),
           ),
       };
     },

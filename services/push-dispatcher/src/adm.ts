@@ -3,6 +3,7 @@ import { under } from "@belfry/contracts";
 import {
   AccessToken,
   ADDRESS_GONE,
+  addressUnknown,
   type Classified,
   credentialsRefused,
   type Driver,
@@ -64,13 +65,8 @@ export function classifyReply(reply: HttpReply, address: string, now: number): C
     if (reply.status === 200 && current && current !== address)
       return { kind: "accepted", reason: "accepted", newAddress: current };
     if (reason === "Unregistered") return ADDRESS_GONE;
-    if (reason === "InvalidRegistrationId") {
-      return {
-        kind: "suspect",
-        reason: "address_unknown",
-        detail: "The registration id is not of this security profile",
-      };
-    }
+    if (reason === "InvalidRegistrationId")
+      return addressUnknown("The registration id is not of this security profile");
     return reply.status === 401
       ? credentialsRefused("ADM refuses new access tokens")
       : verdictOfStatus(reply, now);

@@ -4,6 +4,7 @@ import { Platform } from "@belfry/contracts/common/v1/platform";
 import {
   ADDRESS_GONE,
   type Attempt,
+  addressUnknown,
   type Classified,
   checkWith,
   codeOf,
@@ -38,8 +39,7 @@ const NEEDS_NEW_CONNECTION = ["UnrelatedKeyIdInToken", "IdleTimeout"];
 const CERTIFICATE_FAULT = /_ALERT_(\w*CERTIFICATE|UNKNOWN_CA)|^goaway: BadCertificate/;
 
 export function apnsDriver(
-  { clock }: DriverParts,
-  timeoutMs: number,
+  { clock, timeoutMs }: DriverParts,
   retryMs: number,
 ): Driver<ApnsAccount, ApnsNotification> {
   const tokens = new ProviderTokens(clock);
@@ -92,9 +92,7 @@ export function apnsDriver(
           const probe = { headers, ttl: 0, body: Buffer.from('{"aps":{"content-available":1}}') };
           return checkWith("APNs", post(NOBODY, account.topic, probe, TOKEN_LIFE_MS), (reply) => {
             const reason = textOf(jsonOf(reply).reason);
-            return reply.status === 200 || /DeviceToken|^Unregistered$/.test(reason)
-              ? ""
-              : reason || "no reason";
+            return reply.status === 200 || /DeviceToken|^Unregistered$/.test(reason) ? undefined : reason;
           }).finally(() => pool.renew());
         },
       };
@@ -116,9 +114,7 @@ export function classifyReply(
       // The token was dead at that time, so a later registration has brought it back.
       return Number(timestamp) < registerMs ? { kind: "failed", reason: "address_gone" } : ADDRESS_GONE;
     }
-    if (reason === "BadDeviceToken" || reason === "DeviceTokenNotForTopic") {
-      return { kind: "suspect", reason: "address_unknown", detail: WRONG_APP };
-    }
+    if (reason === "BadDeviceToken" || reason === "DeviceTokenNotForTopic") return addressUnknown(WRONG_APP);
     if (NEEDS_NEW_CONNECTION.includes(reason))
       return { kind: "retry", reason: "network_error", detail: reason };
     if (reply.status === 403 || reason === "BadTopic" || reason === "TopicDisallowed") {

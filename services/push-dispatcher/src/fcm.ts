@@ -3,7 +3,9 @@ import {
   ACCEPTED,
   AccessToken,
   ADDRESS_GONE,
+  ADDRESS_INVALID,
   type Attempt,
+  addressUnknown,
   type Classified,
   credentialsRefused,
   type Driver,
@@ -34,7 +36,7 @@ const FID = /^[\w-]{22}$/;
 const DRY_RUN = JSON.stringify({ validate_only: true, message: { topic: "belfry-check" } });
 const NOT_A_TOKEN = /is not a valid FCM registration token|^Invalid registration token/;
 
-export function fcmDriver({ http, clock }: DriverParts, timeoutMs: number): Driver<FcmAccount, FcmMessage> {
+export function fcmDriver({ http, clock, timeoutMs }: DriverParts): Driver<FcmAccount, FcmMessage> {
   return {
     rules: fcm,
     open(account) {
@@ -111,15 +113,10 @@ export function classifyReply(reply: HttpReply, now: number): Classified {
     if (fcmCode === "UNREGISTERED") return ADDRESS_GONE;
     // Any other 400 can come for every device: for the payload, or once FCM drops the deprecated `token` field.
     const isNoToken = [message, aboutAddress?.description].some((words) => NOT_A_TOKEN.test(textOf(words)));
-    if (reply.status === 400 && isNoToken) return { ...ADDRESS_GONE, reason: "address_invalid" };
-    if (reply.status === 400 && aboutAddress) return { kind: "suspect", reason: "address_unknown", detail };
-    if (fcmCode === "SENDER_ID_MISMATCH") {
-      return {
-        kind: "suspect",
-        reason: "address_unknown",
-        detail: "The token belongs to another Firebase project",
-      };
-    }
+    if (reply.status === 400 && isNoToken) return ADDRESS_INVALID;
+    if (reply.status === 400 && aboutAddress) return addressUnknown(detail);
+    if (fcmCode === "SENDER_ID_MISMATCH")
+      return addressUnknown("The token belongs to another Firebase project");
     if (fcmCode.endsWith("_AUTH_ERROR")) {
       return {
         kind: "suspect",

@@ -11,8 +11,8 @@ export const pushDispatcher: Service = defineService(
   (config, host) => {
     const parts = driverParts(host, config);
     return runDispatcher(host, config, [
-      apnsDriver(parts, config.timeoutMs, config.apnsRetrySeconds * 1000),
-      fcmDriver(parts, config.timeoutMs),
+      apnsDriver(parts, config.apnsRetrySeconds * 1000),
+      fcmDriver(parts),
       webPushDriver(parts),
       admDriver(parts),
     ]);

@@ -5,10 +5,10 @@ import {
   type WebPushMessage,
   webpush,
 } from "@belfry/channels/webpush";
-import { messageOf } from "@belfry/contracts";
 import {
   ADDRESS_GONE,
   type Attempt,
+  addressRefused,
   type Classified,
   codeOf,
   type Driver,
@@ -50,10 +50,9 @@ export function webPushDriver({ http, clock, extraHosts }: DriverParts): Driver<
         async send({ headers, plaintext }, { recipient }) {
           let subscription: Subscription;
           try {
-            // Checked again, since the list of hosts may have changed after the registration.
             subscription = parseSubscription(recipient.address, extraHosts);
           } catch (error) {
-            return { verdict: { kind: "failed", reason: "address_refused", detail: messageOf(error) } };
+            return { verdict: addressRefused(error) };
           }
           const { endpoint } = subscription;
           const body = encrypt(plaintext, subscription);

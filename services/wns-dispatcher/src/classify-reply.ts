@@ -46,7 +46,7 @@ function verdictOf(
   if (code === 406 || code === 429 || (ok && status === "appthrottled")) {
     return { kind: "back-off", reason: "throttled", detail: "WNS is throttling this application", afterMs };
   }
-  if (ok) return verdictOfStatus(status);
+  if (ok) return verdictOfWnsStatus(status);
   if (code === 410 && /blocked/i.test(`${statusText} ${errorDescription}`)) {
     return {
       kind: "blocked",
@@ -67,7 +67,7 @@ function verdictOf(
 }
 
 /** The set of statuses is open. WNS took the notification unless it says that it did not. */
-function verdictOfStatus(status: string): Verdict {
+function verdictOfWnsStatus(status: string): Verdict {
   switch (status) {
     case "received":
       return { kind: "accepted", reason: "received" };

@@ -1,6 +1,13 @@
 import { wns } from "@belfry/channels/wns";
-import { type Endpoint, messageOf } from "@belfry/contracts";
-import { AccessToken, type Driver, type DriverParts, exchange, requestToken } from "@belfry/dispatch";
+import type { Endpoint } from "@belfry/contracts";
+import {
+  AccessToken,
+  addressRefused,
+  type Driver,
+  type DriverParts,
+  exchange,
+  requestToken,
+} from "@belfry/dispatch";
 import { headersToSend, type Notification, parseChannelUri, type SignIn } from "@belfry/wns";
 import { classifyReply } from "./classify-reply.ts";
 
@@ -36,10 +43,9 @@ export function wnsDriver({ http, clock, extraHosts }: DriverParts): Driver<Sign
         async send(notification, { recipient }) {
           let endpoint: Endpoint;
           try {
-            // Checked again, since the list of hosts may have changed after the registration.
             endpoint = parseChannelUri(recipient.address, extraHosts);
           } catch (error) {
-            return { verdict: { kind: "failed", reason: "address_refused", detail: messageOf(error) } };
+            return { verdict: addressRefused(error) };
           }
           const { method, body } = notification;
           return token.use((bearer) =>

@@ -4,18 +4,16 @@ import type { AdmCredentials } from "@belfry/contracts/channels/v1/adm";
 import type { PushContent } from "@belfry/contracts/channels/v1/push";
 import { Channel } from "@belfry/contracts/common/v1/channel";
 import { Platform } from "@belfry/contracts/common/v1/platform";
+import { androidData, forSystem, SYSTEM_NAMES_BYTES } from "../android.ts";
 import {
-  androidData,
   badgeChange,
   checkNotEmpty,
   compact,
   fitted,
-  forSystem,
   isUrgent,
   jsonBytes,
   pushRendering,
   SILENT,
-  SYSTEM_NAMES_BYTES,
   ttlOf,
 } from "../push.ts";
 import type { Occasion } from "../rendering.ts";

@@ -14,18 +14,16 @@ import type { PushContent } from "@belfry/contracts/channels/v1/push";
 import { Channel } from "@belfry/contracts/common/v1/channel";
 import { Platform } from "@belfry/contracts/common/v1/platform";
 import type { JsonObject } from "@bufbuild/protobuf";
+import { androidData, forSystem, SYSTEM_NAMES_BYTES } from "../android.ts";
 import { readPrivateKey } from "../private-key.ts";
 import {
-  androidData,
   badgeChange,
   checkNotEmpty,
   compact,
   fitted,
-  forSystem,
   isUrgent,
   pushRendering,
   SILENT,
-  SYSTEM_NAMES_BYTES,
   ttlOf,
 } from "../push.ts";
 import type { Occasion } from "../rendering.ts";

@@ -1,7 +1,5 @@
-import { isJsonObject, parseJson } from "@belfry/contracts";
 import type { DeliveryEvent } from "@belfry/contracts/delivery/v1/delivery";
 import type { HttpReply, NoReply } from "@belfry/https-client";
-import type { JsonObject, JsonValue } from "@bufbuild/protobuf";
 import type { Attempt, Checked, Verdict } from "../driver.ts";
 
 /** What a provider said, and what follows from it. */
@@ -11,7 +9,6 @@ export interface Classified {
 }
 
 const MAX_ID_LENGTH = 200;
-const MAX_WORDS_LENGTH = 300;
 
 /** Times a request that has just been made, and has its reply classified. */
 export async function exchange(
@@ -57,41 +54,16 @@ export function codeOf({ exchange }: Attempt): string {
   return exchange?.reply.case === "provider" ? exchange.reply.value.code : "";
 }
 
-/** A body as a JSON object. That of an error may be HTML or nothing, and then has no members. */
-export function jsonOf({ body }: { body: Uint8Array }): JsonObject {
-  try {
-    return body.length === 0 ? {} : objectOf(parseJson(body));
-  } catch {
-    return {};
-  }
-}
-
-// These read a provider's JSON, in which anything may be missing.
-export const objectOf = (json: JsonValue | undefined): JsonObject => (isJsonObject(json) ? json : {});
-export const objectsOf = (json: JsonValue | undefined): JsonObject[] =>
-  Array.isArray(json) ? json.map(objectOf) : [];
-export const textOf = (json: JsonValue | undefined): string =>
-  typeof json === "string" || typeof json === "number" ? String(json) : "";
-
-/** A provider's own sentence, without anything that could be an address or a secret. */
-export function wordsOf(json: JsonValue | undefined): string {
-  const words = textOf(json).slice(0, 2 * MAX_WORDS_LENGTH);
-  return words
-    .replace(/\S*@\S*|\S{32,}|\d[\d -]{6,}\d/g, "…")
-    .slice(0, MAX_WORDS_LENGTH)
-    .toWellFormed();
-}
-
-/** Checks credentials with a request that sends nothing. `problemOf` gives "" for a reply that shows them good. */
+/** Checks credentials with a request that sends nothing. `problemOf` gives undefined for a reply that shows them good. */
 export async function checkWith(
   provider: string,
   answering: Promise<HttpReply | NoReply>,
-  problemOf: (reply: HttpReply) => string,
+  problemOf: (reply: HttpReply) => string | undefined,
 ): Promise<Checked> {
   const answer = await answering;
   if ("fault" in answer) return { ok: false, detail: `No answer from ${provider} (${answer.fault}).` };
   const problem = problemOf(answer);
-  return problem === ""
+  return problem === undefined
     ? { ok: true, detail: `${provider} took the credentials.` }
-    : { ok: false, detail: `${provider} answered HTTP ${answer.status}: ${problem}` };
+    : { ok: false, detail: `${provider} answered HTTP ${answer.status}: ${problem || "no reason"}` };
 }

@@ -1,5 +1,5 @@
 import { type HttpClient, retryAfterMs, type Target } from "@belfry/https-client";
-import { jsonOf, textOf } from "./exchange.ts";
+import { jsonOf, textOf } from "./json.ts";
 
 export type TokenResult =
   | { kind: "granted"; token: string; lifetimeMs: number }

@@ -1,4 +1,5 @@
 // The verdicts that mean the same on every channel.
+import { messageOf } from "@belfry/contracts";
 import { AddressEffect } from "@belfry/contracts/delivery/v1/delivery";
 import { type HttpReply, retryAfterMs } from "@belfry/https-client";
 import type { Verdict } from "../driver.ts";
@@ -14,14 +15,26 @@ export const ADDRESS_GONE: Verdict = {
   addressEffect: AddressEffect.RETIRE,
 };
 
+export const ADDRESS_INVALID: Verdict = { ...ADDRESS_GONE, reason: "address_invalid" };
+
 export const OPTED_OUT: Verdict = {
   kind: "failed",
   reason: "opted_out",
   addressEffect: AddressEffect.OPT_OUT,
 };
 
-export function credentialsRefused(detail: string): Verdict {
-  return { kind: "hold", reason: "credentials_refused", detail, afterMs: REFUSED_RETRY_MS };
+/** The provider does not know the address under these credentials, which may be the ones at fault. */
+export function addressUnknown(detail: string): Verdict {
+  return { kind: "suspect", reason: "address_unknown", detail };
+}
+
+/** An address that names a host is checked again for each send, since the list of hosts may have changed. */
+export function addressRefused(error: unknown): Verdict {
+  return { kind: "failed", reason: "address_refused", detail: messageOf(error) };
+}
+
+export function credentialsRefused(detail: string, afterMs = REFUSED_RETRY_MS): Verdict {
+  return { kind: "hold", reason: "credentials_refused", detail, afterMs };
 }
 
 export function throttled(afterMs: number | undefined): Verdict {

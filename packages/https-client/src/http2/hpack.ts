@@ -1,5 +1,5 @@
 // Header blocks (RFC 7541). Bytes are held as Latin-1 text.
-import { MAX_REPLY_BYTES } from "../reply-reader.ts";
+import { MAX_REPLY_BYTES } from "../reply.ts";
 import { decodeHuffman } from "./huffman.ts";
 
 type Field = [name: string, value: string];

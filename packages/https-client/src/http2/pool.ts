@@ -1,7 +1,6 @@
 import type { SecureContext } from "node:tls";
-import type { NoReply } from "../connection.ts";
-import { checkHeader, checkPath } from "../headers.ts";
-import type { HttpReply } from "../reply-reader.ts";
+import { checkHeader, checkPath } from "../checks.ts";
+import type { HttpReply, NoReply } from "../reply.ts";
 import { MAX_PAYLOAD } from "./frames.ts";
 import { encodeField } from "./hpack.ts";
 import { Session } from "./session.ts";
@@ -119,7 +118,7 @@ export class Http2Pool {
     this.#assign();
   }
 
-  /** A connection that has been silent for half a timeout is taken for dead. */
+  /** A connection is taken for dead if it has not begun, or has had the request for half a timeout and answered none. */
   #timeOut(request: Request): void {
     const { sent } = request;
     this.#waiting.delete(request);

@@ -1,6 +1,6 @@
 import { connect, type SecureContext, type TLSSocket } from "node:tls";
-import { type NoReply, tlsTarget } from "../connection.ts";
-import { type HttpReply, MAX_REPLY_BYTES } from "../reply-reader.ts";
+import { type HttpReply, MAX_REPLY_BYTES, type NoReply } from "../reply.ts";
+import { tlsTarget } from "../tls-target.ts";
 import {
   ACK,
   contentOf,

@@ -18,7 +18,7 @@ import type { Host } from "../service.ts";
 import { isUntrusted } from "../tls-files.ts";
 import { targetOf } from "./replicas.ts";
 import { channelCredentials } from "./tls.ts";
-import { channelOptions, DEFAULT_DEADLINE_MS, decoder, encoder, pathOf } from "./wire.ts";
+import { ANSWERED, channelOptions, DEFAULT_DEADLINE_MS, decoder, encoder, pathOf } from "./wire.ts";
 
 export interface CallOptions {
   /** The whole `Authorization` value. */
@@ -135,9 +135,6 @@ export function connectService<Service extends DescService>(
   host.onStop(() => connection.close());
   return connection.client(service, { authorization: `Bearer ${serviceToken}` });
 }
-
-/** Set on every error that a handler gives, which tells it from a fault of the connection. */
-export const ANSWERED = "belfry-answered";
 
 function relayError(error: ServiceError, method: DescMethod): BelfryError {
   const code: number = error.code;

@@ -14,9 +14,8 @@ import { Histogram } from "prom-client";
 import { storeFault } from "../mongo.ts";
 import { cannotListen } from "../probes.ts";
 import type { Host } from "../service.ts";
-import { ANSWERED } from "./client.ts";
 import { serverCredentials } from "./tls.ts";
-import { channelOptions, DEFAULT_DEADLINE_MS, decoder, encoder, pathOf } from "./wire.ts";
+import { ANSWERED, channelOptions, DEFAULT_DEADLINE_MS, decoder, encoder, pathOf } from "./wire.ts";
 
 /** What a route knows of its call besides the request. */
 export interface Call {

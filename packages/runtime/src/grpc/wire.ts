@@ -17,6 +17,9 @@ export const DEFAULT_DEADLINE_MS = 30_000;
 /** A request at the limit must still fit when a service wraps it and passes it on. */
 export const channelOptions: ChannelOptions = { "grpc.max_receive_message_length": 2 * MAX_REQUEST_BYTES };
 
+/** Set on every error that a handler gives, which tells it from a fault of the connection. */
+export const ANSWERED = "belfry-answered";
+
 export function pathOf(method: DescMethod): string {
   return `/${method.parent.typeName}/${method.name}`;
 }

@@ -1,22 +1,18 @@
-import type { HttpReply } from "./reply-reader.ts";
+export interface HttpReply {
+  status: number;
+  statusText: string;
+  /** The first value of each, by its name in lower case. */
+  headers: ReadonlyMap<string, string>;
+  body: Buffer;
+}
 
+/** No reply came. `fault` is `timeout` or the system's code, and never holds the URL. */
+export interface NoReply {
+  fault: string;
+}
+
+export const MAX_REPLY_BYTES = 96 * 1024;
 const MAX_RETRY_AFTER_MS = 86_400_000;
-
-const NOT_IN_PATH = /[^\x21-\x7e]/;
-const NOT_IN_NAME = /[^\w-]/;
-const NOT_IN_VALUE = /[^\t\x20-\x7e]/;
-
-export function checkPath(path: string): string {
-  if (NOT_IN_PATH.test(path)) throw new Error("the path cannot be sent");
-  return path;
-}
-
-/** Gives the value. */
-export function checkHeader(name: string, value: string): string {
-  if (NOT_IN_NAME.test(name) || NOT_IN_VALUE.test(value))
-    throw new Error(`the header ${name} cannot be sent`);
-  return value;
-}
 
 /** A header's first value, or "". */
 export function headerOf({ headers }: Pick<HttpReply, "headers">, name: string): string {
