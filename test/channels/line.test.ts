@@ -44,14 +44,14 @@ test("one token serves until it runs out, and a long-lived one needs none", asyn
   const { app } = await setUp();
   await app.register();
   await app.deliver();
-  expect(app.account.tokensIssued).toBe(1);
+  expect(app.account.tokensGranted).toBe(1);
   platform.clock.advance(900_000);
   await app.deliver();
   await app.setCredentials({ channelId: undefined, accessToken: app.account.longLivedToken });
   platform.clock.advance(900_000);
   await app.deliver();
   expect(await app.check()).toMatchObject({ ok: true });
-  expect([app.account.tokensIssued, app.received().length]).toEqual([2, 6]);
+  expect([app.account.tokensGranted, app.received().length]).toEqual([2, 6]);
   expect(new Set(app.received().map(({ retryKey }) => retryKey)).size).toBe(6);
 });
 

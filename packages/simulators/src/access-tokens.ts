@@ -1,4 +1,4 @@
-import { randomText } from "./push.ts";
+import { base64url } from "./random.ts";
 
 const LIFE_SECONDS = 3600;
 
@@ -16,7 +16,7 @@ export class AccessTokens<Holder extends TokenHolder> {
   constructor(private readonly now: () => number) {}
 
   grant(holder: Holder): { access_token: string; expires_in: number; token_type: string } {
-    const token = randomText(120);
+    const token = base64url(120);
     this.#tokens.set(token, { holder, expireTime: this.now() + 1000 * LIFE_SECONDS });
     holder.tokensGranted++;
     return { access_token: token, expires_in: LIFE_SECONDS, token_type: "Bearer" };

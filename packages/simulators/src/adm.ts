@@ -1,25 +1,18 @@
 import { hash, randomUUID } from "node:crypto";
 import { AccessTokens, type TokenHolder } from "./access-tokens.ts";
-import { formBody } from "./messaging.ts";
-import {
-  isTextMap,
-  type Json,
-  objectIn,
-  type PushSimulator,
-  randomText,
-  type Scripted,
-  shownOnAndroid,
-} from "./push.ts";
+import { formBody, isTextMap, type Json, objectIn } from "./body.ts";
+import { type PushSimulator, type Scripted, shownOnAndroid } from "./push.ts";
+import { base64url, hex } from "./random.ts";
 import { type Reply, type Request, serve } from "./server.ts";
 import { type Account, type Received, record, Script, type SimulatorOptions } from "./simulator.ts";
 
-export interface AdmReceived extends Received {
+export interface ReceivedAdm extends Received {
   message: Json;
 }
 
 export type AdmAccount = Account & TokenHolder;
 
-export interface AdmSimulator extends PushSimulator<AdmReceived> {
+export interface AdmSimulator extends PushSimulator<ReceivedAdm> {
   createAccount(): AdmAccount;
   /** Gives a device a new registration id. A message to the old one still arrives, and its reply names the new. */
   rotate(address: string): string;
@@ -33,7 +26,7 @@ const HEADERS = Object.entries({
 const MAX_EXPIRY_SECONDS = 31 * 86_400;
 
 const refusal = (status: number, reason: string): Reply => ({ status, body: { reason } });
-const newId = (): string => `amzn1.adm-registration.v3.${randomText(150)}`;
+const newId = (): string => `amzn1.adm-registration.v3.${base64url(150)}`;
 
 /** Amazon Device Messaging, and its token endpoint. */
 export async function startAdmSimulator(options: SimulatorOptions): Promise<AdmSimulator> {
@@ -42,7 +35,7 @@ export async function startAdmSimulator(options: SimulatorOptions): Promise<AdmS
   const tokens = new AccessTokens<AdmAccount>(now);
   const devices = new Map<string, { account: AdmAccount; currentId: string; isGone?: boolean }>();
   const script = new Script<Scripted>();
-  const received: AdmReceived[] = [];
+  const received: ReceivedAdm[] = [];
 
   function grant(request: Request): Reply {
     const refuse = (status: number, error: string): Reply => ({ status, body: { error } });
@@ -96,7 +89,7 @@ export async function startAdmSimulator(options: SimulatorOptions): Promise<AdmS
     host: server.host,
     received,
     stop: server.stop,
-    script: (address, ...replies) => script.add(address, ...replies),
+    script: script.add,
     unregister(address) {
       const device = devices.get(address);
       if (device) device.isGone = true;
@@ -111,8 +104,8 @@ export async function startAdmSimulator(options: SimulatorOptions): Promise<AdmS
     createAccount() {
       const account: AdmAccount = {
         credentials: {
-          clientId: `amzn1.application-oa2-client.${randomText(16, "hex")}`,
-          clientSecret: randomText(32, "hex"),
+          clientId: `amzn1.application-oa2-client.${hex(32)}`,
+          clientSecret: hex(64),
           tokenUrl: `${server.origin}/auth/O2/token`,
           baseUrl: server.origin,
         },

@@ -1,5 +1,7 @@
 import { z } from "zod";
-import { type Answer, callBack, digits, follow, hex, jsonBody, type Scripted } from "./messaging.ts";
+import { jsonBody } from "./body.ts";
+import { type Answer, callBack, follow, type Scripted, withCodes } from "./messaging.ts";
+import { digits, hex } from "./random.ts";
 import { type Reply, type Request, serve } from "./server.ts";
 import {
   type Account,
@@ -152,15 +154,5 @@ export async function startKakaoSimulator(options: SimulatorOptions): Promise<Ka
     return account;
   }
 
-  return {
-    host,
-    received,
-    createAccount,
-    script: (address, ...replies) =>
-      script.add(
-        address,
-        ...replies.map((each) => (typeof each === "number" ? reply(each, "Refused") : each)),
-      ),
-    stop,
-  };
+  return { host, received, createAccount, script: withCodes(script, (code) => reply(code, "Refused")), stop };
 }

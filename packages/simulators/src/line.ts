@@ -1,15 +1,8 @@
 import { createHmac, randomUUID } from "node:crypto";
 import { z } from "zod";
-import {
-  type Answer,
-  callBack,
-  digits,
-  follow,
-  formBody,
-  hex,
-  jsonBody,
-  type Scripted,
-} from "./messaging.ts";
+import { formBody, jsonBody } from "./body.ts";
+import { type Answer, callBack, follow, type Scripted } from "./messaging.ts";
+import { digits, hex } from "./random.ts";
 import { type Reply, type Request, serve } from "./server.ts";
 import {
   type Account,
@@ -31,7 +24,7 @@ export interface LineAccount extends Account {
   /** Serves in place of the channel's id. */
   longLivedToken: string;
   /** How many short-lived tokens have been issued. */
-  tokensIssued: number;
+  tokensGranted: number;
   /** A person blocks or unblocks the account, whose webhook is `url`. Pushes to one who blocks it vanish. */
   notify(url: string, userId: string, type: "follow" | "unfollow", time?: number): Promise<Answer>;
 }
@@ -96,7 +89,7 @@ export async function startLineSimulator(options: SimulatorOptions): Promise<Lin
       return { status: 400, body: { error: "invalid_client", error_description: "Invalid credentials" } };
     const token = hex(64);
     tokens.set(token, { channel, until: now() + 1000 * TOKEN_SECONDS });
-    channel.account.tokensIssued++;
+    channel.account.tokensGranted++;
     return { status: 200, body: { token_type: "Bearer", access_token: token, expires_in: TOKEN_SECONDS } };
   }
 
@@ -151,7 +144,7 @@ export async function startLineSimulator(options: SimulatorOptions): Promise<Lin
     const account: LineAccount = {
       credentials: { channelId, channelSecret: secret, baseUrl: origin },
       longLivedToken: btoa(hex(128)),
-      tokensIssued: 0,
+      tokensGranted: 0,
       mintAddress() {
         const id = `U${hex(32)}`;
         users.set(id, true);
@@ -173,5 +166,5 @@ export async function startLineSimulator(options: SimulatorOptions): Promise<Lin
     return account;
   }
 
-  return { host, received, createAccount, script: script.add.bind(script), stop };
+  return { host, received, createAccount, script: script.add, stop };
 }

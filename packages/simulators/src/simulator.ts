@@ -47,9 +47,9 @@ export function record<Own extends Received>(
 export class Script<Reply> {
   readonly #replies = new Map<string, Reply[]>();
 
-  add(address: string, ...replies: Reply[]): void {
+  readonly add = (address: string, ...replies: Reply[]): void => {
     this.#replies.set(address, [...(this.#replies.get(address) ?? []), ...replies]);
-  }
+  };
 
   take(address: string): Reply | undefined {
     return this.#replies.get(address)?.shift();

@@ -3,7 +3,9 @@ import type { AddressInfo, Socket } from "node:net";
 import { buffer } from "node:stream/consumers";
 import { type ParsedMail, simpleParser } from "mailparser";
 import { SMTPServer, type SMTPServerDataStream, type SMTPServerSession } from "smtp-server";
-import { type Answer, callBack, FORM, hex } from "./messaging.ts";
+import { FORM } from "./body.ts";
+import { type Answer, callBack } from "./messaging.ts";
+import { hex } from "./random.ts";
 import {
   type Account,
   type Received,
@@ -128,7 +130,7 @@ export async function startSmtpSimulator(options: SmtpOptions): Promise<SmtpSimu
         },
       };
     },
-    script: script.add.bind(script),
+    script: script.add,
     unsubscribe({ mail: { headerLines } }) {
       const url = /<(http[^>]+)>/.exec(
         headerLines.find(({ key }) => key === "list-unsubscribe")?.line ?? "",

@@ -1,5 +1,7 @@
 import { createHmac } from "node:crypto";
-import { type Answer, callBack, digits, FORM, follow, formBody, hex, type Scripted } from "./messaging.ts";
+import { FORM, formBody } from "./body.ts";
+import { type Answer, callBack, follow, type Scripted, withCodes } from "./messaging.ts";
+import { digits, hex } from "./random.ts";
 import { type Reply, type Request, serve } from "./server.ts";
 import {
   type Account,
@@ -167,12 +169,5 @@ export async function startTwilioSimulator(options: SimulatorOptions): Promise<T
     return account;
   }
 
-  return {
-    host,
-    received,
-    createAccount,
-    script: (address, ...replies) =>
-      script.add(address, ...replies.map((reply) => (typeof reply === "number" ? failure(reply) : reply))),
-    stop,
-  };
+  return { host, received, createAccount, script: withCodes(script, failure), stop };
 }

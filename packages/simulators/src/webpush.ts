@@ -2,17 +2,19 @@ import { createECDH, type ECDH, generateKeyPairSync } from "node:crypto";
 import type { IncomingHttpHeaders } from "node:http2";
 import ece from "http_ece";
 import { jwtVerify } from "jose";
-import { type Json, objectIn, type PushSimulator, randomText, type Scripted } from "./push.ts";
+import { type Json, objectIn } from "./body.ts";
+import type { PushSimulator, Scripted } from "./push.ts";
+import { base64url } from "./random.ts";
 import { type Reply, type Request, serve } from "./server.ts";
 import { type Received, record, Script, type SimulatorOptions } from "./simulator.ts";
 
-export interface WebPushReceived extends Received {
+export interface ReceivedWebPush extends Received {
   headers: IncomingHttpHeaders;
   /** As the browser has decrypted it. Undefined unless it is a JSON object. */
   payload: Json | undefined;
 }
 
-export type WebPushSimulator = PushSimulator<WebPushReceived>;
+export type WebPushSimulator = PushSimulator<ReceivedWebPush>;
 
 interface Browser {
   address: string;
@@ -32,7 +34,7 @@ export async function startWebPushSimulator(options: SimulatorOptions): Promise<
   /** By their endpoint. */
   const browsers = new Map<string, Browser>();
   const script = new Script<Scripted>();
-  const received: WebPushReceived[] = [];
+  const received: ReceivedWebPush[] = [];
 
   async function faultInVapid(authorization: string, { vapidKey }: Browser): Promise<string | undefined> {
     const [jwt, key] = ["t", "k"].map(
@@ -74,7 +76,7 @@ export async function startWebPushSimulator(options: SimulatorOptions): Promise<
     const payload = objectIn(plaintext);
     const shown = { title: String(payload?.header ?? ""), body: String(payload?.body ?? plaintext) };
     record(received, { address, time: now(), ...shown, headers: raw.headers, payload }, options);
-    return { status: 201, headers: { location: `${server.origin}/messages/${randomText(12)}` } };
+    return { status: 201, headers: { location: `${server.origin}/messages/${base64url(12)}` } };
   }
   const server = await serve(options, answer);
 
@@ -82,7 +84,7 @@ export async function startWebPushSimulator(options: SimulatorOptions): Promise<
     host: server.host,
     received,
     stop: server.stop,
-    script: (address, ...replies) => script.add(address, ...replies),
+    script: script.add,
     unregister(address) {
       const browser = browsers.get(JSON.parse(address).endpoint);
       if (browser) browser.isGone = true;
@@ -97,8 +99,8 @@ export async function startWebPushSimulator(options: SimulatorOptions): Promise<
       return {
         credentials: { publicKey: vapidKey, privateKey, subject: "mailto:push@example.com" },
         mintAddress() {
-          const [pair, auth] = [createECDH("prime256v1"), randomText(16)];
-          const endpoint = `${server.origin}/push/${randomText(48)}`;
+          const [pair, auth] = [createECDH("prime256v1"), base64url(16)];
+          const endpoint = `${server.origin}/push/${base64url(48)}`;
           const address = JSON.stringify({
             endpoint,
             keys: { p256dh: pair.generateKeys("base64url"), auth },

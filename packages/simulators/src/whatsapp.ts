@@ -1,6 +1,8 @@
 import { createHmac } from "node:crypto";
 import { z } from "zod";
-import { type Answer, callBack, digits, follow, hex, jsonBody, type Scripted } from "./messaging.ts";
+import { jsonBody } from "./body.ts";
+import { type Answer, callBack, follow, type Scripted, withCodes } from "./messaging.ts";
+import { digits, hex } from "./random.ts";
 import { type Reply, type Request, serve } from "./server.ts";
 import {
   type Account,
@@ -191,7 +193,7 @@ export async function startWhatsAppSimulator(options: SimulatorOptions): Promise
     const people = new Map<string, boolean>();
     const templates: WhatsAppTemplate[] = [{ name: "hello_world", language: "en_US", body: "Hello World" }];
     byToken.set(accessToken, { phoneNumberId, people, templates });
-    const seconds = (): number => Math.floor(now() / 1000);
+    const seconds = (ms: number): number => Math.floor(ms / 1000);
 
     function post(url: string, field: string, news: object): Promise<Answer> {
       const value = { messaging_product: "whatsapp", metadata: { phone_number_id: phoneNumberId }, ...news };
@@ -220,26 +222,19 @@ export async function startWhatsAppSimulator(options: SimulatorOptions): Promise
         const errors = code === undefined ? undefined : [{ code, title: "The message was not delivered" }];
         const to = { recipient_id: idOf(address).wa_id, biz_opaque_callback_data };
         return post(url, "messages", {
-          statuses: [{ id, status, timestamp: String(Math.floor(time / 1000)), ...to, errors }],
+          statuses: [{ id, status, timestamp: String(seconds(time)), ...to, errors }],
         });
       },
       prefer: (url, address, value) =>
         post(url, "user_preferences", {
           user_preferences: [
-            { ...idOf(address), category: "marketing_messages", value, timestamp: seconds() },
+            { ...idOf(address), category: "marketing_messages", value, timestamp: seconds(now()) },
           ],
         }),
     };
   }
 
-  return {
-    host,
-    received,
-    createAccount,
-    script: (address, ...replies) =>
-      script.add(address, ...replies.map((reply) => (typeof reply === "number" ? failure(reply) : reply))),
-    stop,
-  };
+  return { host, received, createAccount, script: withCodes(script, failure), stop };
 }
 
 function idOf(address: string): { wa_id?: string; user_id?: string } {

@@ -2,18 +2,14 @@ import type { Http2Session } from "node:http2";
 
 /** What a test can see of a connection. */
 export interface ApnsConnection {
-  /** The most streams that were open at once. */
-  peakStreams: number;
   /** Streams that the client began and that were turned away, for the limit or after a GOAWAY. */
   refusedStreams: number;
 }
 
 export class Connection implements ApnsConnection {
-  peakStreams = 0;
   refusedStreams = 0;
   /** The key and the time of issue of the latest provider token. */
   token: { keyId: string; issueTime: number } | undefined;
-  #open = 0;
   #latestSeen = -1;
   #latestTaken = 0;
   #isGoingAway = false;
@@ -24,8 +20,6 @@ export class Connection implements ApnsConnection {
       // A stream above the limit is refused before it gets here, and leaves a gap in the odd numbers.
       this.refusedStreams += (stream.id - this.#latestSeen) / 2 - 1;
       this.#latestSeen = stream.id;
-      this.peakStreams = Math.max(this.peakStreams, ++this.#open);
-      stream.on("close", () => this.#open--);
     });
   }
 

@@ -1,5 +1,5 @@
 // The checks of a request that need no knowledge of accounts or devices.
-import { isObject, type Json } from "../push.ts";
+import { isObject, type Json } from "../body.ts";
 import type { Reply, Request } from "../server.ts";
 
 const STATUSES: Record<string, number> = {

@@ -1,14 +1,16 @@
 import { generateKeyPairSync, randomUUID, X509Certificate } from "node:crypto";
 import type { Http2Session, IncomingHttpHeaders } from "node:http2";
 import type { TLSSocket } from "node:tls";
-import { isObject, type Json, objectIn, type PushSimulator, randomText, type Scripted } from "../push.ts";
+import { isObject, type Json, objectIn } from "../body.ts";
+import type { PushSimulator, Scripted } from "../push.ts";
+import { hex } from "../random.ts";
 import { type Reply, type Request, serve } from "../server.ts";
 import { type Account, type Received, record, Script, type SimulatorOptions } from "../simulator.ts";
 import { type ApnsConnection, Connection } from "./connection.ts";
 import { DEVICE_PATH, faultInForm, faultInType, refusal, shownBy } from "./request.ts";
 import { SignIn, type Team } from "./sign-in.ts";
 
-export interface ApnsReceived extends Received {
+export interface ReceivedApns extends Received {
   headers: IncomingHttpHeaders;
   payload: Json;
   connection: ApnsConnection;
@@ -33,7 +35,7 @@ export interface ApnsAccount extends Account {
 /** `goaway` takes the request, and no later one on its connection. */
 type Order = Scripted | "goaway";
 
-export interface ApnsSimulator extends PushSimulator<ApnsReceived, Order> {
+export interface ApnsSimulator extends PushSimulator<ReceivedApns, Order> {
   createAccount(options?: ApnsAccountOptions): ApnsAccount;
 }
 
@@ -44,7 +46,7 @@ export async function startApnsSimulator(options: SimulatorOptions): Promise<Apn
   const devices = new Map<string, { topic: string; goneTime?: number }>();
   const connections = new WeakMap<Http2Session, Connection>();
   const script = new Script<Order>();
-  const received: ApnsReceived[] = [];
+  const received: ReceivedApns[] = [];
 
   async function answer(request: Request, connection: Connection): Promise<Reply> {
     const fault = faultInForm(request);
@@ -121,7 +123,7 @@ export async function startApnsSimulator(options: SimulatorOptions): Promise<Apn
     host: server.host,
     received,
     stop: server.stop,
-    script: (address, ...orders) => script.add(address, ...orders),
+    script: script.add,
     unregister(address) {
       const device = devices.get(address);
       if (device) device.goneTime = now();
@@ -134,7 +136,7 @@ export async function startApnsSimulator(options: SimulatorOptions): Promise<Apn
         credentials: { ...enrol(team, certificate), topic, baseUrl: server.origin },
         macTopic,
         mintAddress(device = {}) {
-          const token = randomText(32, "hex");
+          const token = hex(64);
           // One environment knows nothing of the other's tokens.
           if (!device.sandbox) devices.set(token, { topic: device.topic ?? topic });
           return token;
@@ -144,4 +146,4 @@ export async function startApnsSimulator(options: SimulatorOptions): Promise<Apn
   };
 }
 
-const newId = (): string => randomText(5, "hex").toUpperCase();
+const newId = (): string => hex(10).toUpperCase();

@@ -1,5 +1,5 @@
 // The form of a send request, as FCM's reference gives it. Only what concerns Android is looked into.
-import { isObject, isTextMap, type Json } from "../push.ts";
+import { isObject, isTextMap, type Json } from "../body.ts";
 
 export interface Violation {
   field: string;

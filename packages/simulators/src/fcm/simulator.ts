@@ -1,20 +1,14 @@
 import { generateKeyPairSync, type KeyPairKeyObjectResult } from "node:crypto";
 import { jwtVerify } from "jose";
 import { AccessTokens, type TokenHolder } from "../access-tokens.ts";
-import { formBody } from "../messaging.ts";
-import {
-  type Json,
-  objectIn,
-  type PushSimulator,
-  randomText,
-  type Scripted,
-  shownOnAndroid,
-} from "../push.ts";
+import { formBody, type Json, objectIn } from "../body.ts";
+import { type PushSimulator, type Scripted, shownOnAndroid } from "../push.ts";
+import { base64url, hex } from "../random.ts";
 import { type Reply, type Request, serve } from "../server.ts";
 import { type Account, type Received, record, Script, type SimulatorOptions } from "../simulator.ts";
 import { sizeOf, type Violation, violationsIn } from "./message.ts";
 
-export interface FcmReceived extends Received {
+export interface ReceivedFcm extends Received {
   message: Message;
 }
 
@@ -29,7 +23,7 @@ export interface FcmAccount extends Account, TokenHolder {
   mintAddress(options?: { fid?: boolean }): string;
 }
 
-export interface FcmSimulator extends PushSimulator<FcmReceived> {
+export interface FcmSimulator extends PushSimulator<ReceivedFcm> {
   createAccount(): FcmAccount;
 }
 
@@ -71,7 +65,7 @@ export async function startFcmSimulator(options: SimulatorOptions): Promise<FcmS
   const tokens = new AccessTokens<FcmAccount>(now);
   const devices = new Map<string, FcmAccount>();
   const script = new Script<Scripted>();
-  const received: FcmReceived[] = [];
+  const received: ReceivedFcm[] = [];
   /** All accounts share one, since it takes long to make. */
   let pair: KeyPairKeyObjectResult | undefined;
 
@@ -122,7 +116,7 @@ export async function startFcmSimulator(options: SimulatorOptions): Promise<FcmS
       return fcmError(400, "INVALID_ARGUMENT", "Android message is too big");
 
     const isDryRun = json?.validate_only ?? json?.validateOnly;
-    const id = isDryRun ? "fake_message_id" : `0:${now()}%${randomText(8, "hex")}`;
+    const id = isDryRun ? "fake_message_id" : `0:${now()}%${hex(16)}`;
     const accepted = { status: 200, body: { name: `projects/${project}/messages/${id}` } };
     const address = token ?? fid;
     if (address === undefined) return accepted;
@@ -153,16 +147,16 @@ export async function startFcmSimulator(options: SimulatorOptions): Promise<FcmS
     host: server.host,
     received,
     stop: server.stop,
-    script: (address, ...replies) => script.add(address, ...replies),
+    script: script.add,
     unregister: (address) => void devices.delete(address),
     createAccount() {
       pair ??= generateKeyPairSync("rsa", { modulusLength: 2048 });
-      const project = `project-${randomText(4, "hex")}`;
+      const project = `project-${hex(8)}`;
       const account: FcmAccount = {
         credentials: {
           type: "service_account",
           project_id: project,
-          private_key_id: randomText(20, "hex"),
+          private_key_id: hex(40),
           private_key: pair.privateKey.export({ type: "pkcs8", format: "pem" }),
           client_email: `sender@${project}.iam.gserviceaccount.com`,
           token_uri: `${server.origin}/token`,
@@ -171,7 +165,7 @@ export async function startFcmSimulator(options: SimulatorOptions): Promise<FcmS
         tokensGranted: 0,
         revokeTokens: () => tokens.revoke(account),
         mintAddress({ fid = false } = {}) {
-          const address = randomText(16) + (fid ? "" : `:APA91b${randomText(100)}`);
+          const address = base64url(16) + (fid ? "" : `:APA91b${base64url(100)}`);
           devices.set(address, account);
           return address;
         },

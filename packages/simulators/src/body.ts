@@ -1,0 +1,36 @@
+// Reads the bodies of requests.
+import type { Request } from "./server.ts";
+
+export type Json = Record<string, unknown>;
+
+export const isObject = (value: unknown): value is Json =>
+  typeof value === "object" && value !== null && !Array.isArray(value);
+
+export const isTextMap = (value: unknown): value is Record<string, string> =>
+  isObject(value) && Object.values(value).every((each) => typeof each === "string");
+
+/** Undefined for anything but a JSON object in UTF-8. */
+export function objectIn(body: Buffer): Json | undefined {
+  try {
+    const json: unknown = JSON.parse(new TextDecoder("utf-8", { fatal: true }).decode(body));
+    return isObject(json) ? json : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Undefined unless the request says that its body is JSON, and it is. */
+export function jsonBody({ header, body }: Request): unknown {
+  try {
+    return /^application\/json\b/i.test(header("content-type")) ? JSON.parse(body.toString()) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export const FORM = "application/x-www-form-urlencoded";
+
+/** Empty unless the request says that its body is a form. */
+export function formBody({ header, body }: Request): URLSearchParams {
+  return new URLSearchParams(header("content-type").startsWith(FORM) ? body.toString() : "");
+}
