@@ -7,12 +7,18 @@ const MAX_VARIABLES = 100;
 export const escapeVariables = (path: string): Escape => (path.endsWith("_variables") ? inJson : inPlainText);
 
 /** Reads the values for a provider's template. In a draft, one that a tag supplies may stand without quotes. */
-export function readVariables(field: string, text: string): [name: string, value: string][] {
+export function readVariables(
+  field: string,
+  text: string,
+  isDraft: boolean,
+): [name: string, value: string][] {
   if (text.trim() === "") return [];
-  const json = at(field, () => parseJson(Buffer.from(text.replaceAll(SOME_VALUE, "0"))));
+  const json = at(field, () => parseJson(Buffer.from(isDraft ? text.replaceAll(SOME_VALUE, "0") : text)));
   if (!isJsonObject(json)) throw invalid(`${field} must be a JSON object`);
   return checkCount(field, Object.entries(json), MAX_VARIABLES).map(([name, value]) => {
     if (typeof value === "object") throw invalid(`${field}: ${quote(name)} must be text or a number`);
+    if (typeof value === "number" && Math.abs(value) > Number.MAX_SAFE_INTEGER)
+      throw invalid(`${field}: ${quote(name)} is a number too long to be exact; put it in quotes`);
     return [name, String(value)];
   });
 }

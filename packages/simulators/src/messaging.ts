@@ -1,5 +1,4 @@
 // What the simulators of e-mail, SMS and chat services share.
-
 import type { Reply } from "./server.ts";
 import type { Script } from "./simulator.ts";
 

@@ -15,7 +15,7 @@ import {
 import { Channel } from "@belfry/contracts/common/v1/channel";
 import { Platform } from "@belfry/contracts/common/v1/platform";
 import { checkSize } from "../limits.ts";
-import { rendering } from "../rendering.ts";
+import { type Occasion, rendering } from "../rendering.ts";
 import type { ChannelRules } from "../rules.ts";
 import { escapeVariables, readVariables } from "../variables.ts";
 
@@ -57,9 +57,12 @@ export const kakao: ChannelRules<KakaoAccount, Alimtalk> = {
   ...rendering(KakaoContentSchema, render, escapeVariables),
 };
 
-function render({ template, contentVariables, content: given }: KakaoContent): Alimtalk {
+function render(
+  { template, contentVariables, content: given }: KakaoContent,
+  { isDraft }: Occasion,
+): Alimtalk {
   const templateCode = checkRequired("template", template, 20);
-  const variables = new Map(readVariables("content_variables", contentVariables));
+  const variables = new Map(readVariables("content_variables", contentVariables, isDraft));
   if (given === "") return { templateCode, filling: { templateParameter: Object.fromEntries(variables) } };
   const content = given.replace(/#\{([^{}]*)\}/g, (mark, name: string) => variables.get(name) ?? mark);
   checkSize("content", content.length, MAX_CONTENT_LENGTH, "characters");

@@ -1,4 +1,4 @@
-import { type Escape, encodeComponent } from "@belfry/content";
+import { type Escape, encodeComponent, SOME_VALUE } from "@belfry/content";
 import {
   checkLength,
   checkPattern,
@@ -17,7 +17,7 @@ import { Channel } from "@belfry/contracts/common/v1/channel";
 import { Platform } from "@belfry/contracts/common/v1/platform";
 import type { JsonObject } from "@bufbuild/protobuf";
 import { checkSize } from "../limits.ts";
-import { rendering } from "../rendering.ts";
+import { type Occasion, rendering } from "../rendering.ts";
 import type { ChannelRules } from "../rules.ts";
 import { escapeVariables, readVariables } from "../variables.ts";
 
@@ -72,7 +72,7 @@ function accountOf(credentials: WhatsAppCredentials, extraHosts: readonly string
   };
 }
 
-function render(block: WhatsAppContent): JsonObject {
+function render(block: WhatsAppContent, { isDraft }: Occasion): JsonObject {
   if (block.contentId === "") {
     const body = block.content;
     if (body.trim() === "") throw invalid("it needs content, or a template's name in content_id");
@@ -82,25 +82,20 @@ function render(block: WhatsAppContent): JsonObject {
   const name = checkLength("content_id", block.contentId, 512);
   const code = checkPattern(
     "language",
-    block.language,
-    /^[\w\ufffc]{1,16}$/,
+    isDraft ? block.language.replaceAll(SOME_VALUE, "x") : block.language,
+    /^\w{1,16}$/,
     "the template's locale, such as en_US",
   );
-  const buttons = readVariables("button_url_variables", block.buttonUrlVariables).map(([index, text]) => {
-    if (!/^\d$/.test(index))
-      throw invalid("the keys of button_url_variables are the buttons' indexes, from 0");
-    return { type: "button", sub_type: "url", index, parameters: [{ type: "text", text }] };
-  });
   const components = [
     {
       type: "header",
-      parameters: readVariables("header_variables", block.headerVariables).map(headerParameter),
+      parameters: readVariables("header_variables", block.headerVariables, isDraft).map(headerParameter),
     },
     {
       type: "body",
-      parameters: readVariables("content_variables", block.contentVariables).map(textParameter),
+      parameters: readVariables("content_variables", block.contentVariables, isDraft).map(textParameter),
     },
-    ...buttons,
+    ...readVariables("button_url_variables", block.buttonUrlVariables, isDraft).map(urlButton),
   ].filter(({ parameters }) => parameters.length > 0);
   return {
     type: "template",
@@ -119,4 +114,9 @@ function textParameter([name, given]: [string, string], index: number): JsonObje
 
 function headerParameter([name, link]: [string, string], index: number): JsonObject {
   return MEDIA.includes(name) ? { type: name, [name]: { link } } : textParameter([name, link], index);
+}
+
+function urlButton([index, text]: [string, string]): JsonObject & { parameters: JsonObject[] } {
+  if (!/^\d$/.test(index)) throw invalid("the keys of button_url_variables are the buttons' indexes, from 0");
+  return { type: "button", sub_type: "url", index, parameters: [{ type: "text", text }] };
 }
