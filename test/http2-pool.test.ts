@@ -5,13 +5,13 @@ import { createServer } from "node:tls";
 import { promisify } from "node:util";
 import { Http2Pool } from "@belfry/https-client";
 import fc from "fast-check";
-import { expect, inject, onTestFinished, test } from "vitest";
+import { describe, expect, inject, onTestFinished, test } from "vitest";
+import { stopTimers } from "./support/timers.ts";
+
+const TIMEOUT_MS = 20_000;
 
 /** A pool, and a server that hands `onStream` each stream with the number of its connection. */
-async function poolWith(
-  onStream,
-  { timeoutMs = 20_000, maxConcurrentStreams = 100, settings = {}, ...tls } = {},
-) {
+async function poolWith(onStream, { maxConcurrentStreams = 100, settings = {}, ...tls } = {}) {
   const sessions = [];
   const server = createSecureServer({
     ...inject("certificate"),
@@ -27,7 +27,7 @@ async function poolWith(
     server.close();
     for (const session of sessions) session.destroy();
   });
-  const pool = new Http2Pool(`https://127.0.0.1:${server.address().port}`, timeoutMs);
+  const pool = new Http2Pool(`https://127.0.0.1:${server.address().port}`, TIMEOUT_MS);
   const post = () => pool.post("/", {}, Buffer.from("{}"));
   return { server, pool, sessions, post, postMany: (length) => Promise.all(Array.from({ length }, post)) };
 }
@@ -51,12 +51,86 @@ test("a stream that is refused every time ends as a fault", async () => {
   expect([await post(), streams]).toEqual([{ fault: expect.any(String) }, 4]);
 });
 
-test("a connection that has gone silent is replaced", async () => {
-  const { post } = await poolWith((stream, connection) => connection > 0 && accept(stream), {
-    timeoutMs: 1000,
+describe("when a request times out", () => {
+  /** `hang` makes a request that the server never answers. */
+  async function hangingPool() {
+    const served = await poolWith((stream, _, headers) => headers[":path"] === "/" && accept(stream));
+    const hang = () => served.pool.post("/hang", {}, Buffer.alloc(0));
+    return { ...served, hang, advance: stopTimers() };
+  }
+
+  test.each([
+    [TIMEOUT_MS / 2, "is replaced", 2],
+    [TIMEOUT_MS / 2 - 1, "stays", 1],
+  ])("a silent connection that has had it for %i ms %s", async (sentMs, _, connections) => {
+    const { server, sessions, post, hang, advance } = await hangingPool();
+    const answer = hang();
+    advance(TIMEOUT_MS - sentMs);
+    await once(server, "stream");
+    advance(sentMs);
+    expect([await answer, await post()]).toMatchObject([{ fault: "timeout" }, { status: 200 }]);
+    expect(sessions).toHaveLength(connections);
   });
-  expect(await post()).toEqual({ fault: "timeout" });
+
+  test("a connection that has answered another since stays, and only the stream is cancelled", async () => {
+    const { server, sessions, post, hang, advance } = await hangingPool();
+    const answer = hang();
+    const [stream] = await once(server, "stream");
+    await post();
+    advance(TIMEOUT_MS);
+    expect([await answer, await post()]).toMatchObject([{ fault: "timeout" }, { status: 200 }]);
+    expect([sessions.length, stream.rstCode]).toEqual([1, constants.NGHTTP2_CANCEL]);
+  });
+
+  test("a connection that has not begun is replaced", async () => {
+    const { server, post, advance } = await hangingPool();
+    let connections = 0;
+    server.on("connection", () => connections++);
+    const answer = post();
+    await once(server, "connection");
+    advance(TIMEOUT_MS);
+    expect([await answer, await post()]).toMatchObject([{ fault: "timeout" }, { status: 200 }]);
+    expect(connections).toBe(2);
+  });
+});
+
+test("after a renewal, a request under way finishes and the next has a new connection", async () => {
+  const { server, pool, sessions, post } = await poolWith(
+    (stream, connection) => connection > 0 && accept(stream),
+  );
+  const first = post();
+  const [stream] = await once(server, "stream");
+  pool.renew();
   expect(await post()).toMatchObject({ status: 200 });
+  const closed = once(sessions[0], "close");
+  accept(stream);
+  expect(await first).toMatchObject({ status: 200 });
+  await closed;
+});
+
+test.each([
+  ['{"reason": "Shutdown"}', "goaway: Shutdown"],
+  ["too_many_pings", "goaway: too_many_pings"],
+  ["no such token: abc", "goaway"],
+])("a GOAWAY that says %s is the fault %j", async (text, fault) => {
+  const { post } = await poolWith(({ session, id }) =>
+    session.goaway(constants.NGHTTP2_ENHANCE_YOUR_CALM, id, Buffer.from(text)),
+  );
+  expect(await post()).toEqual({ fault });
+});
+
+test("no more than 16 connections are opened, however many requests wait", async () => {
+  const hanging = [];
+  // A connection must have answered once before the pool opens another.
+  const { sessions, postMany } = await poolWith(
+    (stream) => (stream.id === 3 && hanging.length < 16 ? hanging.push(stream) : accept(stream)),
+    { maxConcurrentStreams: 1 },
+  );
+  const answers = postMany(50);
+  await expect.poll(() => hanging).toHaveLength(16);
+  for (const stream of hanging) accept(stream);
+  expect(await answers).toMatchObject(Array(50).fill({ status: 200 }));
+  expect(sessions).toHaveLength(16);
 });
 
 test("a server that takes no further connection is not besieged", async () => {
@@ -165,7 +239,7 @@ test("whatever a server sends in place of frames ends as a value", async () => {
   await once(server.listen(0, "127.0.0.1"), "listening");
   onTestFinished(() => void server.close());
   while (cases.length > 0) {
-    const answer = await new Http2Pool(`https://127.0.0.1:${server.address().port}`, 20_000).post(
+    const answer = await new Http2Pool(`https://127.0.0.1:${server.address().port}`, TIMEOUT_MS).post(
       "/",
       {},
       Buffer.from("{}"),

@@ -3,6 +3,7 @@ import { createServer } from "node:https";
 import { HttpClient } from "@belfry/https-client";
 import { createCertificate } from "@belfry/wns-simulator";
 import { expect, inject, onTestFinished, test } from "vitest";
+import { stopTimers } from "./support/timers.ts";
 
 /** Node's own server, and a function that posts to it. */
 async function serve(handle, { certificate = inject("certificate"), timeoutMs = 10_000 } = {}) {
@@ -16,7 +17,7 @@ async function serve(handle, { certificate = inject("certificate"), timeoutMs = 
   const origin = `https://127.0.0.1:${server.address().port}`;
   const post = (path = "/", headers = {}) =>
     client.request({ origin, path }, { method: "POST", headers, body: Buffer.from("é") });
-  return { server, post };
+  return { server, client, origin, post };
 }
 
 test("a request arrives as given, and its connection is used again until the server closes it", async () => {
@@ -31,6 +32,65 @@ test("a request arrives as given, and its connection is used again until the ser
   await post("/close");
   expect(await post()).toMatchObject({ status: 200 });
   expect(ports.map((port) => port === ports[0])).toEqual([true, true, false]);
+});
+
+test.each([
+  ["GET", {}, undefined],
+  ["DELETE", {}, undefined],
+  ["POST", {}, ["0"]],
+  ["DELETE", { "Content-Length": "0" }, ["0"]],
+  ["POST", { "Content-Length": "0" }, ["0"]],
+])("%s with %j and no body has the length %j", async (method, headers, length) => {
+  const { server, client, origin } = await serve((_, response) => response.end());
+  const [[request]] = await Promise.all([
+    once(server, "request"),
+    client.request({ origin, path: "/" }, { method, headers }),
+  ]);
+  expect(request.headersDistinct["content-length"]).toEqual(length);
+});
+
+test.each([
+  ["timeout=20", 18_000],
+  ["timeout=600", 30_000],
+  ["max=100", 30_000],
+])("with Keep-Alive: %s, a connection may be idle for less than %i ms", async (keepAlive, idleMs) => {
+  const sockets = [];
+  const { post } = await serve((request, response) => {
+    sockets.push(request.socket);
+    response.setHeader("Keep-Alive", keepAlive).end();
+  });
+  const advance = stopTimers();
+  for (const ms of [0, idleMs - 1, idleMs]) {
+    advance(ms);
+    expect(await post()).toMatchObject({ status: 200 });
+  }
+  expect(sockets.map((socket) => socket === sockets[0])).toEqual([true, true, false]);
+});
+
+test.each([
+  ["is left idle", (advance) => advance(40_000)],
+  ["brings what nobody asked for", (_, socket) => socket.write("HTTP/1.1 200 OK\r\n\r\n")],
+])("a connection that %s is closed, and the next resumes its TLS session", async (_, spoil) => {
+  const sockets = [];
+  const { server, post } = await serve((request, response) => {
+    sockets.push(request.socket);
+    response.end(String(request.socket.isSessionReused()));
+  });
+  server.keepAliveTimeout = 0;
+  const advance = stopTimers();
+  expect(String((await post()).body)).toBe("false");
+  spoil(advance, sockets[0]);
+  await once(sockets[0], "close");
+  expect(String((await post()).body)).toBe("true");
+});
+
+test("no request waits for another's connection, and closing the client ends those under way", async () => {
+  const { server, client, post } = await serve((request, response) => request.url === "/" && response.end());
+  const hanging = post("/hang");
+  await once(server, "request");
+  expect(await post()).toMatchObject({ status: 200 });
+  client.close();
+  expect(await hanging).toEqual({ fault: "client closed" });
 });
 
 test("a certificate that is not trusted gets no request", async () => {
