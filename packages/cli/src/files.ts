@@ -1,13 +1,16 @@
-import { readFile } from "node:fs/promises";
+import { randomUUID } from "node:crypto";
+import { createReadStream } from "node:fs";
+import { type FileHandle, open, readFile, stat, unlink, writeFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { buffer } from "node:stream/consumers";
 import { at, messageOf, parseJson } from "@belfry/contracts";
+import type { Source } from "@belfry/device-files";
 import type { JsonValue } from "@bufbuild/protobuf";
 
 /** Reads a file, or standard input for `-`. It is UTF-8, or UTF-16 as PowerShell and Notepad may save it. */
 export async function readTextFile(path: string): Promise<string> {
-  const bytes = await (path === "-" ? buffer(process.stdin) : readFile(path)).catch((error) => {
-    throw new Error(`cannot read ${path}: ${messageOf(error)}`);
-  });
+  const bytes = await (path === "-" ? buffer(process.stdin) : readFile(path)).catch(cannotRead(path));
   const [first, second] = bytes;
   const encoding =
     first === 0xff || second === 0 ? "utf-16le" : first === 0xfe || first === 0 ? "utf-16be" : "utf-8";
@@ -24,4 +27,39 @@ export function parseJsonFile(path: string, text: string): JsonValue {
 
 export async function readJsonFile(path: string): Promise<JsonValue> {
   return parseJsonFile(path, await readTextFile(path));
+}
+
+/** Lends a file, or standard input for `-`, to be read more than once. What comes through a pipe is copied first. */
+export async function withRereadable(path: string, use: (source: Source) => Promise<void>): Promise<void> {
+  if (path !== "-") {
+    const found = await stat(path).catch(cannotRead(path));
+    if (found.isDirectory()) throw new Error(`${path} is a folder`);
+    if (found.isFile()) return use(() => createReadStream(path));
+  }
+  const name = join(tmpdir(), `belfry-${randomUUID()}`);
+  const copy = await open(name, "wx+", 0o600);
+  try {
+    // Without a name, the copy and the addresses in it go with this process, however that ends.
+    await unlink(name);
+    await writeFile(copy, path === "-" ? process.stdin : createReadStream(path));
+    await use(() => chunksOf(copy));
+  } finally {
+    await copy.close();
+  }
+}
+
+/** Unlike a stream, this leaves the file open when its reader stops early. */
+async function* chunksOf(file: FileHandle): AsyncIterable<Uint8Array> {
+  for (let position = 0; ; ) {
+    const { buffer, bytesRead } = await file.read({ buffer: Buffer.alloc(65_536), position });
+    if (bytesRead === 0) return;
+    position += bytesRead;
+    yield buffer.subarray(0, bytesRead);
+  }
+}
+
+function cannotRead(path: string): (error: unknown) => never {
+  return (error) => {
+    throw new Error(`cannot read ${path}: ${messageOf(error)}`);
+  };
 }

@@ -2,6 +2,7 @@
 import { messageOf } from "@belfry/contracts";
 import { ConnectError } from "@connectrpc/connect";
 import { CommanderError } from "commander";
+import { plain, tell } from "./output.ts";
 import { createProgram } from "./program.ts";
 
 // A reader such as `head` may leave before the output ends.
@@ -14,7 +15,8 @@ try {
     // It has printed the help or its complaint.
     process.exitCode = error.exitCode && 2;
   } else {
-    process.stderr.write(`belfry: ${error instanceof ConnectError ? error.rawMessage : messageOf(error)}\n`);
+    const message = error instanceof ConnectError ? error.rawMessage : messageOf(error);
+    tell(`belfry: ${message.split("\n").map(plain).join("\n")}`);
     process.exitCode = 1;
   }
 }

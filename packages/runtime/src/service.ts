@@ -78,7 +78,7 @@ export function defineService<Config>(
       throw error;
     }
     started = true;
-    host.log.info("started");
+    host.log.info({ probePort }, "started");
 
     let stopped: Promise<void> | undefined;
     return { log: host.log, stop: () => (stopped ??= withinSeconds(stopTimeoutSeconds, close())) };

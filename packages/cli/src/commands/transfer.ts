@@ -1,12 +1,8 @@
-import { createReadStream, createWriteStream } from "node:fs";
-import { mkdtemp, rm, stat } from "node:fs/promises";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { pipeline } from "node:stream/promises";
 import { messageOf, quote } from "@belfry/contracts";
 import type { CreatedTag, FileFormat, ImportOptions, ImportTarget, Source } from "@belfry/device-files";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Api, FindApi } from "../api.ts";
+import { withRereadable } from "../files.ts";
 import { repeated } from "../options.ts";
 import { type Format, jsonOption, plain, print, printAll, tell } from "../output.ts";
 
@@ -37,9 +33,10 @@ export function addTransferCommands(devices: Command, api: FindApi): void {
     .option("--last-year <year>", "the latest year that two digits stand for", parseYear)
     .option("--list-separator <text>", "what parts the items of a list in a CSV cell, or none")
     .addOption(jsonOption())
-    .action(async (file: string, flags: ImportFlags) => {
+    .action(async (file: string, flags: ImportFlags, command: Command) => {
+      const options = { ...flags, types: await readTypes(flags, command) };
       const connected = await api();
-      await withSource(file, (source) => importFile(connected, source, flags));
+      await withRereadable(file, (source) => importFile(connected, source, options));
     });
 
   devices
@@ -52,9 +49,17 @@ export function addTransferCommands(devices: Command, api: FindApi): void {
     });
 }
 
-async function importFile(api: Api, source: Source, flags: ImportFlags): Promise<void> {
-  const { checkTarget, parseTypes, runImport } = await loadFiles();
-  const types = parseTypes(flags.type ?? []);
+async function readTypes({ type = [] }: ImportFlags, command: Command): Promise<ImportOptions["types"]> {
+  const { parseTypes } = await loadFiles();
+  try {
+    return parseTypes(type);
+  } catch (error) {
+    return command.error(`error: ${messageOf(error)}`);
+  }
+}
+
+async function importFile(api: Api, source: Source, flags: ImportFlags & ImportOptions): Promise<void> {
+  const { checkTarget, runImport } = await loadFiles();
   const target: ImportTarget = {
     application: flags.app,
     tags: api.tags,
@@ -64,7 +69,7 @@ async function importFile(api: Api, source: Source, flags: ImportFlags): Promise
   const report = await runImport(
     source,
     target,
-    { ...flags, types },
+    flags,
     {
       onProgress: createProgress(),
       onNewTag: (tag) => tell(plain(describeNewTag(tag))),
@@ -103,25 +108,6 @@ function describeNewTag({ name, type, nearly }: CreatedTag): string {
   if (nearly === undefined) return created;
   const cause = `not ${nearly.type}, because of ${quote(nearly.text)} on line ${nearly.line}`;
   return `${created}, ${cause}. To change that, delete the tag and give --type ${quote(`${name}=${nearly.type}`)}`;
-}
-
-/** An import reads its file twice, so what comes through a pipe is kept in a private folder meanwhile. */
-async function withSource(path: string, use: (source: Source) => Promise<void>): Promise<void> {
-  if (path !== "-") {
-    const found = await stat(path).catch((error) => {
-      throw new Error(`cannot read ${path}: ${messageOf(error)}`);
-    });
-    if (found.isDirectory()) throw new Error(`${path} is a folder`);
-    if (found.isFile()) return use(() => createReadStream(path));
-  }
-  const folder = await mkdtemp(join(tmpdir(), "belfry-import-"));
-  try {
-    const copy = join(folder, "input");
-    await pipeline(path === "-" ? process.stdin : createReadStream(path), createWriteStream(copy));
-    await use(() => createReadStream(copy));
-  } finally {
-    await rm(folder, { recursive: true, force: true });
-  }
 }
 
 /** Tells its text at most every two seconds. */
