@@ -152,7 +152,7 @@ test("a tag is defined once, and deleting it erases its values", async () => {
   }
 });
 
-test("deleting a tag also erases a value that is set meanwhile", async () => {
+test("a tag is gone before its values are, and a value that comes late is erased too", async () => {
   const { tag } = await platform.api.tags.createTag({ name: "Fleeting", type: TagType.INTEGER });
   await app.register({ hwid: "early", tags: { Fleeting: 1 } });
   await app.register({ hwid: "late", tags: { Fleeting: 2 } });
@@ -165,9 +165,15 @@ test("deleting a tag also erases a value that is set meanwhile", async () => {
   await devices.updateOne({ hwid: "late" }, { $inc: { revision: 1 } }, { session });
   const deleted = platform.api.tags.deleteTag({ name: "Fleeting" });
   await expect.poll(holders).toEqual(["late"]);
-  await app.v1("setTags", { hwid: "early", tags: { Fleeting: 0 } });
+  expect((await platform.api.tags.listTags({ names: ["Fleeting"] })).tags).toEqual([]);
   await session.endSession();
   await deleted;
+  expect(await holders()).toEqual([]);
+
+  // As from a replica that has yet to hear of the deletion.
+  await devices.updateOne({ hwid: "early" }, { $set: { [`tags.${tag.id}`]: 0 } });
+  platform.clock.advance(60_000);
+  await expect.poll(() => platform.db.collection("tag_erasures").countDocuments()).toBe(0);
   expect(await holders()).toEqual([]);
 });
 

@@ -41,6 +41,7 @@ import { inboxHandlers } from "./inbox/service.ts";
 import { Inboxes } from "./inbox/store.ts";
 import { keyHandlers } from "./keys/service.ts";
 import { Keys } from "./keys/store.ts";
+import { TagEraser } from "./tags/eraser.ts";
 import { tagHandlers } from "./tags/service.ts";
 import { Tags } from "./tags/store.ts";
 import { transferHandlers } from "./transfer/service.ts";
@@ -85,6 +86,8 @@ export const registry: Service = defineService(
     sweepExpiredAddresses(host, devices, sweepMs);
     const users = await Users.open(db, clock, tags, devices);
     repeat(host, "forgetting users without a device", sweepMs, () => users.forgetAbandoned());
+    const eraser = new TagEraser(db, { clock, tags, devices, users });
+    repeat(host, "erasing the values of deleted tags", sweepMs, () => eraser.finishOne());
 
     const authenticate = createAuthenticator(host, config.serviceToken, (token) => keys.find(token));
     const registrar = new Registrar(clock, devices, users);
@@ -101,7 +104,7 @@ export const registry: Service = defineService(
     await serveGrpc(host, config.grpcPort, [
       ...implement(ApplicationService, authenticate, applicationHandlers(applications, config.extraHosts)),
       ...implement(KeyService, authenticate, keyHandlers(keys, applications)),
-      ...implement(TagService, authenticate, tagHandlers(tags, devices, users)),
+      ...implement(TagService, authenticate, tagHandlers(tags, eraser)),
       ...implement(GroupService, authenticate, groupHandlers(db, applications)),
       ...implement(DeviceService, authenticate, deviceHandlers(parts)),
       ...implement(AddressService, authenticate, addressHandlers(parts, optOuts)),

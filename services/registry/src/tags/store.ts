@@ -78,8 +78,8 @@ export class Tags {
   }
 
   /** Ids are never used again, so values that remain on devices mean nothing from now on. */
-  async delete(tag: Tag): Promise<void> {
-    await this.collection.deleteOne({ _id: tag.id });
+  async delete(id: string): Promise<void> {
+    await this.collection.deleteOne({ _id: id });
     this.#cache.forget("");
   }
 
