@@ -4,6 +4,7 @@ import { Halt } from "@belfry/contracts/dispatch/v1/dispatch";
 import { gatheredInsert, gatheredUpdate, type Update } from "@belfry/runtime";
 import type { Binary, Collection, Db, Filter, UpdateFilter } from "mongodb";
 import { NO_TOTALS, type Totals } from "./ledger/batch.ts";
+import { Outlook } from "./outlook.ts";
 import type { Times } from "./schedule.ts";
 
 export interface MessageDocument extends Times {
@@ -81,12 +82,13 @@ function family(code: string): Filter<MessageDocument> {
 
 /** The accepted messages. */
 export class Messages {
-  /** False if its code or its request key is taken. */
-  readonly insert: (message: MessageDocument) => Promise<boolean>;
+  readonly #insert: (message: MessageDocument) => Promise<boolean>;
   readonly #update: Update<MessageDocument>;
+  /** Told of every write that may make a message due sooner. */
+  readonly #outlook = new Outlook();
 
   private constructor(private readonly collection: Collection<MessageDocument>) {
-    this.insert = gatheredInsert(collection);
+    this.#insert = gatheredInsert(collection);
     this.#update = gatheredUpdate(collection);
   }
 
@@ -101,6 +103,13 @@ export class Messages {
       { name: "series", key: { series: 1, createTime: -1, _id: -1 }, ...having("series") },
     ]);
     return new Messages(collection);
+  }
+
+  /** False if its code or its request key is taken. */
+  async insert(message: MessageDocument): Promise<boolean> {
+    const isNew = await this.#insert(message);
+    this.#outlook.expect(message.dueTime, message.lane);
+    return isNew;
   }
 
   get(code: string): Promise<MessageDocument | null> {
@@ -143,9 +152,14 @@ export class Messages {
    * given them for a while.
    */
   async takeDue(lane: Lane, limit: number, now: number): Promise<MessageDocument[]> {
-    const isDue = { lane, dueTime: { $lte: new Date(now) } };
-    const due = this.collection.find(isDue, { projection: { _id: 1 }, sort: { dueTime: 1 }, limit });
-    const _id = { $in: await due.map((message) => message._id).toArray() };
+    const horizon = this.#outlook.look(lane, now);
+    if (horizon === undefined) return [];
+    const dueBy = (time: number): Filter<MessageDocument> => ({ lane, dueTime: { $lte: new Date(time) } });
+    const next = await this.collection
+      .find(dueBy(horizon), { projection: { dueTime: 1 }, sort: { dueTime: 1 }, limit })
+      .toArray();
+    this.#outlook.expect(next[0]?.dueTime, lane);
+    const _id = { $in: next.filter(({ dueTime }) => Number(dueTime) <= now).map((message) => message._id) };
     if (_id.$in.length === 0) return [];
 
     const turn = randomUUID();
@@ -157,7 +171,7 @@ export class Messages {
     ];
     const started = { $ifNull: ["$started", { $cond: [{ $and: mayStart }, turn, "$$REMOVE"] }] };
     const $set = { turn, started, dueTime: new Date(now + TURN_MS) };
-    await this.collection.updateMany({ _id, ...isDue }, [{ $set }], { hint: "_id_" });
+    await this.collection.updateMany({ _id, ...dueBy(now) }, [{ $set }], { hint: "_id_" });
     return this.collection.find({ _id, turn }, { batchSize: limit + 1 }).toArray();
   }
 
@@ -177,6 +191,7 @@ export class Messages {
       { _id: { $in: codes }, dueTime: { $gt: dueTime } },
       { $set: { dueTime } },
     );
+    this.#outlook.expect(dueTime);
   }
 
   /** Makes a message due later, unless somebody has changed its due time since it was read. */
@@ -198,6 +213,7 @@ export class Messages {
       },
       { ...replacement, revision: revision + 1, pauseTime, request, createTime },
     );
+    this.#outlook.expect(replacement.dueTime, replacement.lane);
     return matchedCount === 1;
   }
 
@@ -211,12 +227,14 @@ export class Messages {
       { _id, revision, occurrence, pauseTime: pauseTime ?? ABSENT, cancelTime: ABSENT },
       next ? { $set: { ...next, dueTime: next.startTime } } : ending(NO_TOTALS, now),
     );
+    this.#outlook.expect(next?.startTime);
     return matchedCount === 1;
   }
 
   async cancel(code: string, now: number): Promise<void> {
     const time = new Date(now);
     await this.collection.updateMany(family(code), { $min: { cancelTime: time }, $set: { dueTime: time } });
+    this.#outlook.expect(time);
     await this.collection.updateMany(
       { ...family(code), cancelTime: { $exists: true }, started: ABSENT },
       ending(NO_TOTALS, now),
@@ -228,10 +246,9 @@ export class Messages {
   }
 
   async resume(code: string, now: number): Promise<void> {
-    await this.collection.updateMany(family(code), {
-      $unset: { pauseTime: "" },
-      $set: { dueTime: new Date(now) },
-    });
+    const dueTime = new Date(now);
+    await this.collection.updateMany(family(code), { $unset: { pauseTime: "" }, $set: { dueTime } });
+    this.#outlook.expect(dueTime);
   }
 
   async hide(code: string, now: number): Promise<void> {
