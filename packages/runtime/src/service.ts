@@ -1,6 +1,6 @@
 import { setMaxListeners } from "node:events";
 import type { Registry } from "prom-client";
-import { z } from "zod";
+import * as z from "zod";
 import { type Clock, systemClock } from "./clock.ts";
 import { type GrpcTls, grpcTlsSettings } from "./grpc/tls.ts";
 import { createLogger, LOG_LEVELS, type Logger } from "./log.ts";

@@ -2,7 +2,7 @@ import { createPrivateKey, X509Certificate } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { createSecureContext } from "node:tls";
 import { messageOf } from "@belfry/contracts";
-import { z } from "zod";
+import * as z from "zod";
 import { type Setting, setting } from "./settings.ts";
 
 type FileSetting = Setting<string | undefined>;

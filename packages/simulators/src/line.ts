@@ -1,5 +1,5 @@
 import { createHmac, randomUUID } from "node:crypto";
-import { z } from "zod";
+import * as z from "zod";
 import { formBody, jsonBody } from "./body.ts";
 import { type Answer, callBack, follow, type Scripted } from "./messaging.ts";
 import { digits, hex } from "./random.ts";

@@ -1,5 +1,5 @@
 import { createHmac } from "node:crypto";
-import { z } from "zod";
+import * as z from "zod";
 import { jsonBody } from "./body.ts";
 import { type Answer, callBack, follow, type Scripted, withCodes } from "./messaging.ts";
 import { digits, hex } from "./random.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { DEVICE_STATES, mintChannelPath, readChannelPath } from "./channel.ts";
 import { type AppIdentity, deriveAppId, deriveCredentials } from "./credentials.ts";
 import { check, InputError } from "./input.ts";

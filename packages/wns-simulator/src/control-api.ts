@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { App } from "./app.ts";
 import { DEVICE_STATES } from "./channel.ts";
 import { type Arrival, jsonReply, MAX_BODY_BYTES, type Reply } from "./exchange.ts";

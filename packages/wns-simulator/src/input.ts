@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 
 /** A caller's mistake. The control API answers it with 400. */
 export class InputError extends Error {

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { check, InputError, waitMs } from "./input.ts";
 import type { ScriptedReply } from "./types.ts";
 

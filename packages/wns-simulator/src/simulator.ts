@@ -3,7 +3,7 @@ import { once } from "node:events";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { createServer } from "node:https";
 import type { AddressInfo, Socket } from "node:net";
-import { z } from "zod";
+import * as z from "zod";
 import { createCertificate } from "./certificate.ts";
 import { planChannelReply } from "./channel-endpoint.ts";
 import { answerControl, CONTROL_PREFIX } from "./control-api.ts";

@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { z } from "zod";
+import * as z from "zod";
 import { AccessTokens } from "./access-tokens.ts";
 import { App } from "./app.ts";
 import { clientIdOf } from "./credentials.ts";

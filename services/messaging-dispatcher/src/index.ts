@@ -1,7 +1,7 @@
 import { LedgerService } from "@belfry/contracts/dispatch/v1/dispatch";
 import { dispatcherSettings, driverParts, runDispatcher } from "@belfry/dispatch";
 import { connectService, defineService, type Service, setting } from "@belfry/runtime";
-import { z } from "zod";
+import * as z from "zod";
 import { attachmentReader } from "./email/attachments.ts";
 import { emailDriver } from "./email/driver.ts";
 import { kakaoDriver } from "./kakao.ts";

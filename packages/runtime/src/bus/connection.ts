@@ -1,5 +1,5 @@
 import { messageOf } from "@belfry/contracts";
-import { z } from "zod";
+import * as z from "zod";
 import { type ConfigOf, setting, wholeNumber } from "../settings.ts";
 import { certificateFile, fileSetting, isUntrusted, keyFile } from "../tls-files.ts";
 

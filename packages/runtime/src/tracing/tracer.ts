@@ -1,7 +1,7 @@
 // The context of a trace is passed by hand, as a W3C `traceparent`. Calls and bus bodies are gathered across
 // messages, so an ambient context would put one message's work into another's trace.
 import { BelfryError, Code } from "@belfry/contracts";
-import { z } from "zod";
+import * as z from "zod";
 import type { Logger } from "../log.ts";
 import { type Environment, readSettings, setting } from "../settings.ts";
 
