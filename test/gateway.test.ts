@@ -5,6 +5,7 @@ import { connect } from "node:net";
 import { Code } from "@belfry/contracts";
 import { Role } from "@belfry/contracts/auth/v1/access";
 import { TagService } from "@belfry/contracts/registry/v1/tag";
+import { TransferService } from "@belfry/contracts/registry/v1/transfer";
 import { Connection, MAX_REQUEST_BYTES } from "@belfry/runtime";
 import { beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { createApp } from "./support/app.ts";
@@ -69,6 +70,23 @@ describe("the transport", () => {
     const [response] = await once(request, "response");
     expect(response.statusCode).toBe(status);
     expect(JSON.parse((await response.toArray()).join(""))).toMatchObject(envelope);
+  });
+
+  test("names the types of body that an RPC takes", async () => {
+    const headers = { "content-type": "application/x-www-form-urlencoded" };
+    expect(await platform.post("/belfry.registry.v1.TagService/ListTags", {}, headers)).toEqual({
+      status: 415,
+      body: { code: "invalid_argument", message: expect.stringContaining("application/json") },
+    });
+  });
+
+  test("cancels a call or a stream whose signal has already fired", async () => {
+    const connection = new Connection(platform.grpc);
+    onTestFinished(() => connection.close());
+    const options = { authorization: `Bearer ${platform.token}`, signal: AbortSignal.abort() };
+    const stream = connection.stream(TransferService.method.exportDevices, {}, options);
+    for (const start of [() => connection.client(TagService, options).listTags({}), () => stream.next()])
+      await expect(start()).rejects.toMatchObject({ code: Code.Canceled });
   });
 
   test("has the same limit over gRPC", async () => {

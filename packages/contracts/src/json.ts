@@ -121,9 +121,7 @@ function tidyField(
   const tidyItem = (item: JsonValue, itemPath: string): JsonValue => {
     if (field.message) return tidyMessage(field.message, item, itemPath, depth + 1, dialect);
     if (field.enum) return tidyEnum(field.enum, item, itemPath, dialect);
-    if (field.scalar !== ScalarType.STRING || typeof item !== "number") return item;
-    if (Math.abs(item) <= Number.MAX_SAFE_INTEGER) return String(item);
-    throw invalid(`${itemPath} is a number too long to be exact; send it as text`);
+    return tidyScalar(field.scalar, item, itemPath);
   };
   if (field.fieldKind === "list") {
     if (!Array.isArray(json)) throw invalid(`${path} must be a list`);
@@ -137,6 +135,22 @@ function tidyField(
     return Object.fromEntries(entries.map(([key, item]) => [key, tidyItem(item, `${path}.${key}`)]));
   }
   return tidyItem(json, path);
+}
+
+/** Protobuf's own complaint about a wrong type names the field, but not where it stands. */
+function tidyScalar(type: ScalarType | undefined, json: JsonValue, path: string): JsonValue {
+  if (type === ScalarType.STRING && typeof json === "number") {
+    if (Math.abs(json) <= Number.MAX_SAFE_INTEGER) return String(json);
+    throw invalid(`${path} is a number too long to be exact; send it as text`);
+  }
+  if (type === ScalarType.STRING || type === ScalarType.BYTES) {
+    if (typeof json !== "string") throw invalid(`${path} must be text`);
+  } else if (type === ScalarType.BOOL) {
+    if (typeof json !== "boolean") throw invalid(`${path} must be true or false`);
+  } else if (typeof json !== "number" && (typeof json !== "string" || Number.isNaN(Number(json)))) {
+    throw invalid(`${path} must be a number`);
+  }
+  return json;
 }
 
 function tidyEnum(schema: DescEnum, json: JsonValue, path: string, { synonyms }: Dialect): number {

@@ -1,3 +1,5 @@
+import { type BelfryError, invalid } from "./errors.ts";
+
 export interface PageRequest {
   pageSize: number;
   pageToken: string;
@@ -7,6 +9,10 @@ const MAX_PAGE_SIZE = 1000;
 
 export function pageSizeOf({ pageSize }: PageRequest): number {
   return Math.min(pageSize || 100, MAX_PAGE_SIZE);
+}
+
+export function unknownPageToken(): BelfryError {
+  return invalid("page_token is not one that was handed out");
 }
 
 /** Answers a list RPC. `read` gives the first `limit` items that come after the token, which may be empty. */

@@ -5,6 +5,7 @@ import {
   notFound,
   pageSizeOf,
   TooManyRequests,
+  unknownPageToken,
   wrongState,
 } from "@belfry/contracts";
 import type { AnalyticsService } from "@belfry/contracts/analytics/v1/analytics";
@@ -128,7 +129,7 @@ export function analyticsHandlers(parts: Parts): Handlers<typeof AnalyticsServic
     async listDeviceEvents(request, { caller }) {
       const application = caller.require(request.application);
       const hwid = checkRequired("hwid", request.hwid, MAX_NAME_LENGTH);
-      if (!/^\d{0,15}$/.test(request.pageToken)) throw invalid("page_token is not one that was handed out");
+      if (!/^\d{0,15}$/.test(request.pageToken)) throw unknownPageToken();
       await checkScope(request, caller);
       const before = request.pageToken ? new Date(Number(request.pageToken)) : undefined;
       const page = await events.ofDevice(hwid, { application }, pageSizeOf(request), before);

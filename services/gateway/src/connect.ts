@@ -3,7 +3,7 @@ import { type Call, type Host, MAX_REQUEST_BYTES, publicError, type Route } from
 import type { DescMethodServerStreaming, DescMethodUnary, Message } from "@bufbuild/protobuf";
 import { ConnectError, type ConnectRouter, type HandlerContext } from "@connectrpc/connect";
 import { fastifyConnectPlugin } from "@connectrpc/connect-fastify";
-import type { FastifyPluginAsync } from "fastify";
+import type { FastifyError, FastifyPluginAsync } from "fastify";
 
 /** Offers RPCs as `POST /<package>.<Service>/<Method>`, with JSON or protobuf, in the Connect protocol. */
 export function connectRoutes(host: Host, routes: Route[]): FastifyPluginAsync {
@@ -32,6 +32,12 @@ export function connectRoutes(host: Host, routes: Route[]): FastifyPluginAsync {
   }
 
   return async (app) => {
+    // Fastify refuses a body of another type before Connect sees it.
+    app.setErrorHandler((error: FastifyError, _, reply) => {
+      if (error.statusCode !== 415) throw error;
+      const message = "Content-Type must be application/json or application/proto, or their connect+ forms";
+      return reply.status(415).send({ code: "invalid_argument", message });
+    });
     await app.register(fastifyConnectPlugin, {
       grpc: false,
       grpcWeb: false,

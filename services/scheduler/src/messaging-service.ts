@@ -1,4 +1,4 @@
-import { checkRequired, invalid, notFound, readPage, wrongState } from "@belfry/contracts";
+import { checkRequired, invalid, notFound, readPage, unknownPageToken, wrongState } from "@belfry/contracts";
 import { MessageContentSchema } from "@belfry/contracts/dispatch/v1/dispatch";
 import type {
   Message,
@@ -107,7 +107,7 @@ export function messagingHandlers(parts: MessagingParts): Handlers<typeof Messag
         request,
         async (after, limit) => {
           const before = after === "" ? null : await messages.summary(after);
-          if (after !== "" && before === null) throw invalid("page_token is not one that was handed out");
+          if (after !== "" && before === null) throw unknownPageToken();
           return messages.list(filter, before, limit);
         },
         ({ _id }) => _id,

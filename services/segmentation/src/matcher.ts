@@ -1,5 +1,5 @@
 import { compileSelection } from "@belfry/audience";
-import { invalid } from "@belfry/contracts";
+import { unknownPageToken } from "@belfry/contracts";
 import type { Platform } from "@belfry/contracts/common/v1/platform";
 import {
   type RecipientPage,
@@ -122,8 +122,7 @@ function tokenOf({ application, platform, id, taken, many }: Cursor): string {
 function parseCursor(token: string): Cursor {
   const [, application, platform, id, taken, plan] =
     /^([\w-]+)\/(\d{1,9})\/([\da-f]{24})\/(\d{1,15})\/(few|many)$/.exec(token) ?? [];
-  if (application === undefined || id === undefined)
-    throw invalid("page_token is not one that was handed out");
+  if (application === undefined || id === undefined) throw unknownPageToken();
   return {
     application,
     platform: Number(platform),

@@ -66,18 +66,13 @@ async function importFile(api: Api, source: Source, flags: ImportFlags & ImportO
     importDevices: (rows) => api.transfer.importDevices(rows, { timeoutMs: CHUNK_TIMEOUT_MS }),
   };
   await checkTarget(target);
-  const report = await runImport(
-    source,
-    target,
-    flags,
-    {
-      onProgress: createProgress(),
-      onNewTag: (tag) => tell(plain(describeNewTag(tag))),
-      onProblem: ({ line, column, reason }) =>
-        tell(plain(`line ${line}: ${column ? `${quote(column)} left out` : "row refused"}: ${reason}`)),
-      onStop: tell,
-    },
-  );
+  const report = await runImport(source, target, flags, {
+    onProgress: createProgress(),
+    onNewTag: (tag) => tell(plain(describeNewTag(tag))),
+    onProblem: ({ line, column, reason }) =>
+      tell(plain(`line ${line}: ${column ? `${quote(column)} left out` : "row refused"}: ${reason}`)),
+    onStop: tell,
+  });
 
   const { rows, stored, refusedRows, refusedValues } = report;
   print(

@@ -6,9 +6,6 @@ import { SERVICE_NAMES, type ServiceName } from "../services.ts";
 import type { Layout } from "./layout.ts";
 import type { Ports } from "./ports.ts";
 
-/** A little above the default of BELFRY_STOP_TIMEOUT_SECONDS. */
-const STOP_TIMEOUT_MS = 50_000;
-
 /** Everything that `up` has started, to be stopped in reverse. */
 export class Stack {
   readonly #stops: (() => Promise<unknown>)[] = [];
@@ -57,7 +54,8 @@ export class Stack {
         logFile: join(logs, `${name}.log`),
         ready: async () => (await fetch(`${layout[name].probeUrl}/readyz`)).ok,
         report: tell,
-        stopTimeoutMs: STOP_TIMEOUT_MS,
+        // A service gives up by itself, so this is only for one that hangs.
+        stopTimeoutMs: ((Number(layout[name].env.BELFRY_STOP_TIMEOUT_SECONDS) || 45) + 5) * 1000,
       });
     const results = await Promise.allSettled(SERVICE_NAMES.map(start));
     for (const result of results) if (result.status === "fulfilled") this.#adopt(result.value);

@@ -79,6 +79,7 @@ export class Connection {
         },
       );
       options.signal?.addEventListener("abort", cancel);
+      if (options.signal?.aborted) cancel();
     });
   }
 
@@ -95,6 +96,7 @@ export class Connection {
     // Cancelling raises one more error, after the loop below has stopped listening.
     call.on("error", () => {});
     options.signal?.addEventListener("abort", cancel);
+    if (options.signal?.aborted) cancel();
     try {
       yield* call;
     } catch (error) {

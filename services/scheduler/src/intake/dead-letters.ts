@@ -1,4 +1,4 @@
-import { invalid, isApplicationCode, type PageRequest, readPage } from "@belfry/contracts";
+import { isApplicationCode, type PageRequest, readPage, unknownPageToken } from "@belfry/contracts";
 import {
   type ListDeadLettersResponse,
   ListDeadLettersResponseSchema,
@@ -33,8 +33,7 @@ export async function listDeadLetters(
   token: string,
   request: PageRequest,
 ): Promise<ListDeadLettersResponse> {
-  if (!/^(\d{1,15}\.\d{1,15})?$/.test(request.pageToken))
-    throw invalid("page_token is not one that was handed out");
+  if (!/^(\d{1,15}\.\d{1,15})?$/.test(request.pageToken)) throw unknownPageToken();
   const { items, nextPageToken } = await readPage(
     request,
     (after, limit) => bus.list(streams.deadLetters, SUBJECT + token, after, limit),
