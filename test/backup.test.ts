@@ -1,19 +1,17 @@
-import { cp, mkdtemp, rm } from "node:fs/promises";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { cp, rm } from "node:fs/promises";
 import { afterAll, beforeAll, expect, test, vi } from "vitest";
 import { retried } from "./faults/campaign.ts";
 import { createApp, deliveries, finished } from "./support/app.ts";
 import { gate } from "./support/gate.ts";
 import { startPlatform } from "./support/platform.ts";
-import { belfryStreams, connectNats, startLocal } from "./support/servers.ts";
+import { belfryStreams, connectNats, newDataDir, startLocal } from "./support/servers.ts";
 
 const [SIZE, BATCH, DONE] = [40, 5, 10];
 let mongod, platform, backup, app, devices, campaign, later, unfinished;
 
 /** Backs up in the middle of a campaign, which then ends, and is followed by another message. */
 beforeAll(async () => {
-  [mongod, backup] = await Promise.all([startLocal("mongod"), mkdtemp(join(tmpdir(), "belfry-test-"))]);
+  [mongod, backup] = await Promise.all([startLocal("mongod"), newDataDir()]);
   const env = { BELFRY_BATCH_SIZE: String(BATCH), BELFRY_BATCH_WINDOW: "1" };
   platform = await startPlatform({ mongodbUrl: mongod.url, env });
   app = await createApp(platform);

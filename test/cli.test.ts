@@ -1,12 +1,12 @@
+import { once } from "node:events";
 import { mkdtemp, readdir, rm } from "node:fs/promises";
+import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { once } from "node:events";
-import { createServer } from "node:net";
 import { Environment } from "@belfry/contracts/registry/v1/application";
 import { expect, onTestFinished, test } from "vitest";
 import { createApp, deliveries, progress } from "./support/app.ts";
-import { cleanEnv, jsonLines, launch } from "./support/command.ts";
+import { clientEnv, jsonLines, launch } from "./support/command.ts";
 import { usePlatform } from "./support/platform.ts";
 import { ownPorts } from "./support/worker.ts";
 
@@ -110,7 +110,7 @@ test("an import from a pipe leaves no copy behind when it is killed", async () =
   const TMPDIR = await mkdtemp(join(tmpdir(), "belfry-test-"));
   onTestFinished(() => rm(TMPDIR, { recursive: true }));
   const silent = await silentServer();
-  const env = { ...cleanEnv(), TMPDIR, BELFRY_URL: `http://${silent.host}`, BELFRY_TOKEN: "any" };
+  const env = { ...clientEnv({ url: `http://${silent.host}`, token: "any" }), TMPDIR };
   const { child, exited } = launch(["devices", "import", "-", "--app", "AB12C-3DE45"], env, "hwid\npc");
   await silent.called;
   child.kill("SIGKILL");
@@ -122,7 +122,7 @@ test("tail goes on through a restart of the gateway, and misses nothing", async 
   const app = await createApp(platform);
   await app.registerMany(2);
   const first = await app.deliver();
-  const env = { ...cleanEnv(), BELFRY_URL: platform.url, BELFRY_TOKEN: platform.token };
+  const env = clientEnv(platform);
   const tail = launch(`deliveries tail --app ${app.code} --since 1h --count 4 --json`.split(" "), env);
   await expect.poll(() => jsonLines(tail.stdout)).toHaveLength(2);
   await platform.stopService("gateway");

@@ -77,8 +77,8 @@ test.each([
 
 test("a template that some devices make too costly fails for them, and holds up no other message", async () => {
   const app = await createApp(platform);
-  await Promise.all(Array.from({ length: 300 }, () => app.register({ tags: { Turns: 100_000 } })));
   await app.register({ tags: { Turns: 1 } });
+  await app.registerMany(300, { Turns: 100_000 });
   const payload = windowsPayload({ body: "{% for i in (1..Turns) %}{{ i | plus: 1 }}{% endfor %}" });
   const costly = await app.notify({ payload });
   await expect.poll(async () => (await progress(platform, costly)).failed).toBeGreaterThan(0);

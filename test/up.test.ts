@@ -1,16 +1,16 @@
 import { exec, execFileSync } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, readdirSync, rmSync, statSync } from "node:fs";
+import { readdirSync, rmSync, statSync } from "node:fs";
 import { createServer } from "node:net";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { enumNames } from "@belfry/contracts";
 import { ChannelSchema } from "@belfry/contracts/common/v1/channel";
 import { afterAll, expect, onTestFinished, test } from "vitest";
-import { belfry, cleanEnv, jsonLines, launch } from "./support/command.ts";
+import { belfry, cleanEnv, clientEnv, jsonLines, launch } from "./support/command.ts";
+import { newDataDir } from "./support/servers.ts";
 
-const home = mkdtempSync(join(tmpdir(), "belfry-up-"));
+const home = await newDataDir();
 const dataDir = join(home, "data");
 const env = { ...cleanEnv(), XDG_STATE_HOME: join(home, "state"), NODE_EXTRA_CA_CERTS: undefined };
 afterAll(() => rmSync(home, { recursive: true }));
@@ -98,11 +98,7 @@ test("with --json, standard output is one line", async () => {
   const [ready, ...more] = jsonLines(run.stdout);
   expect(Object.keys(ready)).toEqual(["url", "grpc", "nats", "mongodb", "token"]);
   expect(more).toEqual([]);
-  const apps = await belfry(["apps", "list", "--json"], {
-    ...cleanEnv(),
-    BELFRY_URL: ready.url,
-    BELFRY_TOKEN: ready.token,
-  });
+  const apps = await belfry(["apps", "list", "--json"], clientEnv(ready));
   expect(JSON.parse(apps.stdout)).toMatchObject([{ name: "Demo" }]);
 });
 

@@ -4,6 +4,7 @@ import { DeliveryEventSchema } from "@belfry/contracts/delivery/v1/delivery";
 import { MessageSchema } from "@belfry/contracts/messaging/v1/messaging";
 import { ApplicationSchema } from "@belfry/contracts/registry/v1/application";
 import { InstallationSchema } from "@belfry/contracts/registry/v1/device";
+import { DeviceField } from "@belfry/contracts/registry/v1/transfer";
 import type { SimulatedApp } from "@belfry/wns-simulator";
 import { expect } from "vitest";
 import type { Platform } from "./platform.ts";
@@ -60,13 +61,19 @@ export async function createApp(
       return { hwid: request.hwid, channel: request.push_token };
     },
 
-    async registerMany(count: number) {
-      const registered = [];
-      while (registered.length < count) {
-        const length = Math.min(100, count - registered.length);
-        registered.push(...(await Promise.all(Array.from({ length }, () => app.register()))));
-      }
-      return registered;
+    /** In one call, with values for tags that exist. */
+    async registerMany(count: number, tags = {}, { type = 8, mint = () => wns.mintChannel() } = {}) {
+      const many = Array.from({ length: count }, () => ({ hwid: `${code}-${++devices}`, channel: mint() }));
+      const { problems } = await api.transfer.importDevices({
+        application: code,
+        fields: [DeviceField.HWID, DeviceField.PLATFORM, DeviceField.PUSH_TOKEN],
+        tags: Object.keys(tags),
+        rowsJson: JSON.stringify(
+          many.map(({ hwid, channel }) => [hwid, type, channel, ...Object.values(tags)]),
+        ),
+      });
+      expect(problems).toEqual([]);
+      return many;
     },
 
     /** A v2 request to everyone in the application, but for what `segment` changes. */
@@ -124,8 +131,12 @@ export async function progress({ api }: Platform, code: string) {
 }
 
 export async function finished(platform: Platform, code: string) {
-  await expect.poll(() => progress(platform, code)).toMatchObject({ state: "done" });
+  // Asking the API again and again would cost more than most tests' own work.
+  const stored = () =>
+    platform.db.collection("messages").findOne({ _id: code }, { projection: { finishTime: 1 } });
+  await expect.poll(stored).toHaveProperty("finishTime");
   const message = await progress(platform, code);
+  expect(message.state).toBe("done");
   expect(message.accepted + message.dropped + message.failed + message.skipped).toBe(message.targeted);
   return message;
 }

@@ -5,7 +5,14 @@ import { type Browser, type BrowserContextOptions, chromium, type Locator, type 
 import { afterAll, beforeAll, describe, expect, onTestFinished } from "vitest";
 import type { Platform } from "./platform.ts";
 
-const NAMES = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable"];
+/** The headless shell has no windows of its own to draw, and so takes the least time. */
+const NAMES = [
+  "chromium-headless-shell",
+  "chromium",
+  "chromium-browser",
+  "google-chrome",
+  "google-chrome-stable",
+];
 
 /** Without these, Chromium calls its vendor's hosts. */
 const QUIET = [
@@ -43,6 +50,7 @@ export function useBrowser(platform: Platform) {
   return async function open(path: string, key = platform.token, options: BrowserContextOptions = {}) {
     const context = await browser.newContext({
       locale: "en-US",
+      reducedMotion: "reduce",
       viewport: { width: 1280, height: 800 },
       ...options,
     });

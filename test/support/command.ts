@@ -28,6 +28,11 @@ export function launch(args: string[], env: NodeJS.ProcessEnv, input?: string | 
   return run;
 }
 
+/** For a command that calls a platform. It has no use for the simulators' root, and loading roots slows Node's start. */
+export function clientEnv({ url, token }: { url: string; token: string }) {
+  return { ...cleanEnv(), NODE_EXTRA_CA_CERTS: undefined, BELFRY_URL: url, BELFRY_TOKEN: token };
+}
+
 export async function belfry(args: string[], env: NodeJS.ProcessEnv, input?: string | Buffer) {
   const run = launch(args, env, input);
   const code = await run.exited;

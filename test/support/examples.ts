@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { promisify } from "node:util";
 import { onTestFinished } from "vitest";
-import { cleanEnv } from "./command.ts";
+import { clientEnv } from "./command.ts";
 import type { Platform } from "./platform.ts";
 
 /** Stands in for the one use that the pages make of jq, `jq -r .a.b`, so that the tests need none installed. */
@@ -25,12 +25,11 @@ export async function runExamples(platform: Platform, page: string, env = {}, fi
   const cwd = await mkdtemp(join(tmpdir(), "belfry-docs-"));
   onTestFinished(() => rm(cwd, { recursive: true }));
   for (const [name, text] of Object.entries(files)) await writeFile(join(cwd, name), text);
-  const { url, token } = platform;
   const options = {
     cwd,
     shell: "bash",
     timeout: 60_000,
-    env: { ...cleanEnv(), URL: url, BELFRY_URL: url, BELFRY_TOKEN: token, ...env },
+    env: { ...clientEnv(platform), URL: platform.url, ...env },
   };
   return (await promisify(exec)(PRELUDE + blocks.join("echo\n"), options)).stdout;
 }

@@ -20,6 +20,11 @@ declare module "vitest" {
 
 /** Servers named by the environment, else containers if asked for and possible, else the local binaries. */
 export default async function setup(project: TestProject) {
+  // Unit tests need no server. In watch mode, a journey may be run later.
+  const { config, state } = project.vitest;
+  const isJourney = (path: string) => path.startsWith(`${config.root}/test/`);
+  if (!config.watch && !state.getPaths().some(isJourney)) return;
+
   const { env } = process;
   if (env.BELFRY_NATS_URL && (await belfryStreams(env.BELFRY_NATS_URL)).length > 0) {
     throw new Error(

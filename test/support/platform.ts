@@ -12,7 +12,7 @@ import type { SimulatorOptions } from "@belfry/simulators";
 import { startWnsSimulator } from "@belfry/wns-simulator";
 import { type Db, MongoClient } from "mongodb";
 import { afterAll, beforeAll, expect, inject, vi } from "vitest";
-import { belfry, cleanEnv, launch, PROFILE_DIR } from "./command.ts";
+import { belfry, cleanEnv, clientEnv, launch, PROFILE_DIR } from "./command.ts";
 import { belfryStreams, connectNats } from "./servers.ts";
 import { ownNatsUrl, ownPorts } from "./worker.ts";
 
@@ -166,8 +166,7 @@ export async function startPlatform(options: Options) {
     },
     pids: () => pids,
     logs: () => runs.map((run) => run.stdout + run.stderr).join(""),
-    belfry: (args: string[], input?: string | Buffer) =>
-      belfry(args, { ...cleanEnv(), BELFRY_URL: url, BELFRY_TOKEN: token }, input),
+    belfry: (args: string[], input?: string | Buffer) => belfry(args, clientEnv({ url, token }), input),
 
     /** With the admin key, unless `headers` is given. */
     async post(

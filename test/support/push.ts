@@ -66,7 +66,15 @@ export function usePushChannel(name: keyof typeof CHANNELS, env: Record<string, 
         return { hwid, address };
       },
 
-      addDevices: (count: number) => Promise.all(Array.from({ length: count }, () => app.register())),
+      async addDevices(count: number) {
+        const added = await base.registerMany(
+          count,
+          {},
+          { type: deviceType, mint: () => account.mintAddress(device) },
+        );
+        for (const { channel } of added) addresses.add(channel);
+        return added.map(({ hwid, channel: address }) => ({ hwid, address }));
+      },
 
       /** Gives the reason why an address is refused. */
       async refusalOf(address: string) {

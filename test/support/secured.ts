@@ -1,17 +1,16 @@
 // Servers that demand TLS and credentials, and the files that go with them.
-import { mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
-import { tmpdir } from "node:os";
+import { readFile, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { supervise } from "@belfry/local-servers";
 import { nkeys } from "nats";
 import { generate } from "selfsigned";
-import { binaryOf, type ServerName } from "./servers.ts";
+import { binaryOf, newDataDir, type ServerName } from "./servers.ts";
 import { ownPorts } from "./worker.ts";
 
 const READY = { mongod: "Waiting for connections", "nats-server": "Server is ready" };
 
 export async function createWorkshop() {
-  const dir = await mkdtemp(join(tmpdir(), "belfry-test-"));
+  const dir = await newDataDir();
   const servers = [];
 
   async function write(name: string, text: string) {

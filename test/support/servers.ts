@@ -16,6 +16,10 @@ export async function binaryOf(name: ServerName) {
   return (await obtainServer(name, { env: process.env, report: console.error })).path;
 }
 
+export function newDataDir() {
+  return mkdtemp(join(process.env.BELFRY_TEST_DATA_DIR || tmpdir(), "belfry-test-"));
+}
+
 /** A server that stays dead when it is killed, until `start` is called. */
 export async function killable(launch: () => Promise<Supervised>) {
   let server = await launch();
@@ -33,7 +37,7 @@ export async function killable(launch: () => Promise<Supervised>) {
 }
 
 export async function startLocal(name: ServerName) {
-  const dir = await mkdtemp(join(tmpdir(), "belfry-test-"));
+  const dir = await newDataDir();
   const options = { binary: await binaryOf(name), dir, port: (await freePorts(1))[0], report: () => {} };
   let url = "";
   const server = await killable(async () => {
