@@ -5,6 +5,7 @@ import {
   AckPolicy,
   type Consumer,
   ConsumerEvents,
+  type ConsumerInfo,
   type ConsumerMessages,
   connect,
   credsAuthenticator,
@@ -158,7 +159,7 @@ export class JetStream {
     const { streams } = this.manager;
     const { created, state } = await this.#whileConnected(() =>
       streams.info(stream.name).catch((error) => {
-        if (!(error instanceof NatsError && error.api_error?.err_code === STREAM_NOT_FOUND)) throw error;
+        if (apiCodeOf(error) !== STREAM_NOT_FOUND) throw error;
         this.faults++;
         return streams.add({ ...configOf(stream), num_replicas: this.replicas });
       }),
@@ -240,7 +241,7 @@ export class JetStream {
         header,
       };
     } catch (error) {
-      if (error instanceof NatsError && error.api_error?.err_code === MESSAGE_NOT_FOUND) return undefined;
+      if (apiCodeOf(error) === MESSAGE_NOT_FOUND) return undefined;
       throw error;
     }
   }
@@ -251,24 +252,27 @@ export class JetStream {
     return info.num_pending + info.num_ack_pending;
   }
 
-  /** Whether every message up to `sequence` has been acknowledged. */
-  async hasHandled({ stream, name }: Subscription, sequence: number): Promise<boolean> {
-    const info = await this.manager.consumers.info(stream.name, name);
+  /** Whether every message up to `sequence` has been acknowledged. A consumer that was lost has yet to begin. */
+  async hasHandled(subscription: Subscription, sequence: number): Promise<boolean> {
+    const info = await this.#infoOf(subscription);
+    if (info === undefined) return false;
     return info.ack_floor.stream_seq >= sequence || info.num_pending + info.num_ack_pending === 0;
   }
 
   /** For how long nobody has taken a message from a consumer: 0 while somebody waits for one, and for ever if it is missing. */
-  async unreadMs({ stream, name }: Subscription): Promise<number> {
-    try {
-      const info = await this.#whileConnected(() => this.manager.consumers.info(stream.name, name));
-      // The client's type has a number for what the server gives in RFC 3339.
-      const since = Date.parse(String(info.delivered.last_active ?? info.created));
-      return info.num_waiting > 0 ? 0 : Date.now() - since;
-    } catch (error) {
-      if (error instanceof NatsError && error.api_error?.err_code === CONSUMER_NOT_FOUND)
-        return Number.POSITIVE_INFINITY;
+  async unreadMs(subscription: Subscription): Promise<number> {
+    const info = await this.#infoOf(subscription);
+    if (info === undefined) return Number.POSITIVE_INFINITY;
+    // The client's type has a number for what the server gives in RFC 3339.
+    const since = Date.parse(String(info.delivered.last_active ?? info.created));
+    return info.num_waiting > 0 ? 0 : Date.now() - since;
+  }
+
+  #infoOf({ stream, name }: Subscription): Promise<ConsumerInfo | undefined> {
+    return this.#whileConnected(() => this.manager.consumers.info(stream.name, name)).catch((error) => {
+      if (apiCodeOf(error) === CONSUMER_NOT_FOUND) return undefined;
       throw error;
-    }
+    });
   }
 
   /** Sends the acknowledgements that are still buffered, then closes. */
@@ -276,6 +280,10 @@ export class JetStream {
     if (this.connected) await this.connection.flush().catch(() => {});
     await this.connection.close();
   }
+}
+
+function apiCodeOf(error: unknown): number | undefined {
+  return error instanceof NatsError ? error.api_error?.err_code : undefined;
 }
 
 function disconnected(): Error {
