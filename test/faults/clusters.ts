@@ -28,7 +28,7 @@ export async function startNatsCluster(root: string) {
       const config = {
         server_name: String(index),
         listen: hostOf(port),
-        authorization: login,
+        authorization: { ...login, timeout: 30 },
         jetstream: { store_dir: dir },
         cluster: {
           name: "belfry",

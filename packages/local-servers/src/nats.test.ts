@@ -1,3 +1,4 @@
+import { readFile } from "node:fs/promises";
 import { connect } from "node:net";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
@@ -35,6 +36,13 @@ test("a stream is closed to strangers and survives a move to another port", asyn
   expect(await request(first.url.replace(/\/\/.*@/, "//"), "notes")).toContain("Authorization Violation");
   await first.stop();
   expect(await request((await start(dir)).url, "notes", "two")).toMatchObject({ seq: 2 });
+});
+
+test("a client has longer than the default to sign in", async () => {
+  const dir = scratchDir();
+  await start(dir);
+  const { authorization } = JSON.parse(await readFile(join(dir, "nats-server.conf"), "utf8"));
+  expect(authorization.timeout).toBeGreaterThan(10);
 });
 
 test("a running server's folder is refused to a second one", async () => {

@@ -19,7 +19,9 @@ export function startNats(options: ServerOptions): Promise<LocalServer> {
     const storeDir = join(dir, "nats-server.data");
     await makePrivateDir(storeDir);
     const configFile = join(dir, "nats-server.conf");
-    const config = { host: LOOPBACK, port, authorization: login, jetstream: { sync_interval: "always" } };
+    // With the default of 2 seconds to sign in, a client that starts on a busy machine is turned away.
+    const authorization = { ...login, timeout: 30 };
+    const config = { host: LOOPBACK, port, authorization, jetstream: { sync_interval: "always" } };
     await writePrivateFile(configFile, `${JSON.stringify(config, null, 2)}\n`);
     return {
       args: ["--config", configFile, "--store_dir", storeDir],
