@@ -9,7 +9,7 @@ import { connectApi } from "@belfry/cli";
 import { Role } from "@belfry/contracts/auth/v1/access";
 import { createCertificate, startWnsSimulator } from "@belfry/wns-simulator";
 import { expect, vi } from "vitest";
-import { createApp } from "../support/app.ts";
+import { createApp, deliveries, progress } from "../support/app.ts";
 import type { Platform } from "../support/platform.ts";
 import { startLocal } from "../support/servers.ts";
 import { unpackImage } from "./image.ts";
@@ -120,6 +120,8 @@ export async function sendToast({ wns }: Cluster, url: string, adminKey: string)
   const platform = { api: connectApi(url, token), wns, post } as Platform;
   const app = await createApp(platform);
   await app.register();
-  expect(await app.deliver()).toMatchObject([{ outcome: "accepted" }]);
+  const message = await app.notify();
+  await expect.poll(() => progress(platform, message)).toMatchObject({ state: "done" });
+  expect(await deliveries(platform, message)).toMatchObject([{ outcome: "accepted" }]);
   return app.bodies();
 }
