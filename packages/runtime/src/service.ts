@@ -7,6 +7,7 @@ import { createLogger, LOG_LEVELS, type Logger } from "./log.ts";
 import { createMetrics } from "./metrics.ts";
 import { serveProbes } from "./probes.ts";
 import { type Environment, port, readSettings, type Settings, setting, wholeNumber } from "./settings.ts";
+import { DEFAULT_STOP_TIMEOUT_SECONDS } from "./stop-timeout.ts";
 import { openTracer, type Tracer, tracingSettings } from "./tracing/tracer.ts";
 
 /** What a service is given to run on. */
@@ -47,7 +48,10 @@ const hostSettings = {
     "BELFRY_LOG_LEVEL",
     z.enum(LOG_LEVELS, `must be one of ${LOG_LEVELS.join(", ")}`).default("info"),
   ),
-  stopTimeoutSeconds: setting("BELFRY_STOP_TIMEOUT_SECONDS", wholeNumber(1, 3600, 45)),
+  stopTimeoutSeconds: setting(
+    "BELFRY_STOP_TIMEOUT_SECONDS",
+    wholeNumber(1, 3600, DEFAULT_STOP_TIMEOUT_SECONDS),
+  ),
 };
 
 /** Gives a service checked settings, a log, probes, metrics, traces and a graceful stop. */

@@ -1,6 +1,7 @@
 import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
 import { obtainServer, type Supervised, startMongod, startNats, supervise } from "@belfry/local-servers";
+import { DEFAULT_STOP_TIMEOUT_SECONDS } from "@belfry/runtime/stop-timeout";
 import { tell } from "../output.ts";
 import { SERVICE_NAMES, type ServiceName } from "../services.ts";
 import type { Layout } from "./layout.ts";
@@ -54,8 +55,7 @@ export class Stack {
         logFile: join(logs, `${name}.log`),
         ready: async () => (await fetch(`${layout[name].probeUrl}/readyz`)).ok,
         report: tell,
-        // A service gives up by itself, so this is only for one that hangs.
-        stopTimeoutMs: ((Number(layout[name].env.BELFRY_STOP_TIMEOUT_SECONDS) || 45) + 5) * 1000,
+        stopTimeoutMs: patienceMs(layout[name].env.BELFRY_STOP_TIMEOUT_SECONDS),
       });
     const results = await Promise.allSettled(SERVICE_NAMES.map(start));
     for (const result of results) if (result.status === "fulfilled") this.#adopt(result.value);
@@ -66,4 +66,9 @@ export class Stack {
     this.#failures.push(program.failed);
     this.onStop(() => program.stop());
   }
+}
+
+/** A service gives up its stop by itself, so this is only for one that hangs. */
+function patienceMs(stopTimeoutSeconds: string | undefined): number {
+  return ((Number(stopTimeoutSeconds) || DEFAULT_STOP_TIMEOUT_SECONDS) + 5) * 1000;
 }
