@@ -184,7 +184,7 @@ test("the compiled query finds what a plain evaluator finds, on random devices a
       expect(count).toBe(expected.length);
       sizes.add(count);
     }),
-    { seed: 8, numRuns: 120, endOnFailure: true },
+    { seed: 8, numRuns: 200, endOnFailure: true },
   );
   expect(sizes.size).toBeGreaterThan(30);
 });
