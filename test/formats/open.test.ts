@@ -77,5 +77,6 @@ test.each(Array.from({ length: LATEST }, (_, index) => index + 1))(
       expect.stringContaining("Waiting for Zoë"),
     ]);
     await expect.poll(accepted).toBe(5);
+    await expect.poll(() => db.collection("tag_erasures").countDocuments()).toBe(0);
   },
 );
