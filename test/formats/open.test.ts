@@ -17,7 +17,7 @@ test.each(Array.from({ length: LATEST }, (_, index) => index + 1))(
     const { application } = facts;
     const platform = await startPlatform({
       dispatchers: ["messaging"],
-      env: { BELFRY_ENCRYPTION_KEY: facts.encryptionKey },
+      env: { BELFRY_ENCRYPTION_KEY: facts.encryptionKey, BELFRY_SWEEP_SECONDS: "1" },
       async prepare({ db, clock }) {
         await load(db);
         clock.advance(facts.time - clock.now());
