@@ -17,34 +17,45 @@ export function cacheDir(env: NodeJS.ProcessEnv, platform: NodeJS.Platform = pro
   return join(env.HOME || homedir(), platform === "darwin" ? "Library/Caches" : ".cache", "belfry");
 }
 
+/** Where a release's binary is once it is installed as `target`: that file, or one in that folder. */
+export function binaryIn(release: Release, target: string, name: string = basename(target)): string {
+  return release.kind === "conda" ? join(target, "bin", name) : target;
+}
+
 /**
- * Puts the release's binary at `path`. It arrives there by one rename, checked and known to run, so processes
- * may do this at the same time and may be killed at any point.
+ * Installs the release as `target`, which is named as its binary is. It arrives there by one rename, checked
+ * and known to run, so processes may do this at the same time and may be killed at any point.
  */
-export async function install(release: Release, path: string, env: NodeJS.ProcessEnv): Promise<void> {
-  const dir = dirname(path);
+export async function install(release: Release, target: string, env: NodeJS.ProcessEnv): Promise<void> {
+  const dir = dirname(target);
   await mkdir(dir, { recursive: true, mode: 0o700 });
   await removeAbandoned(dir);
   const staging = await mkdtemp(join(dir, STAGING_PREFIX));
   try {
-    await download(release, staging, env);
-    const found = (await readdir(staging, { recursive: true })).find(
-      (file) => basename(file) === basename(path),
-    );
-    if (!found) throw new Error(`the download holds no ${basename(path)}`);
-    const binary = join(staging, found);
+    const staged = await download(release, staging, target, env);
+    const binary = binaryIn(release, staged, basename(target));
     await chmod(binary, 0o755);
     await flush(binary);
     await versionOf(binary, env).catch((cause: unknown) => {
       throw new Error(`the download does not run on this machine (${messageOf(cause)})`, { cause });
     });
-    // Windows cannot replace a binary that a quicker process has installed and is running already.
-    await rename(binary, path).catch((error: unknown) =>
-      versionOf(path, env).catch(() => Promise.reject(error)),
-    );
+    // A rename replaces no folder, nor on Windows a running binary: a quicker process's, or a damaged one.
+    await rename(staged, target).catch(async () => {
+      if (await isInstalled(release, target, env)) return;
+      await rm(target, { recursive: true, force: true });
+      await rename(staged, target);
+    });
   } finally {
     await rm(staging, { recursive: true, force: true });
   }
+}
+
+export async function isInstalled(
+  release: Release,
+  target: string,
+  env: NodeJS.ProcessEnv,
+): Promise<boolean> {
+  return (await versionOf(binaryIn(release, target), env).catch(() => undefined)) === release.version;
 }
 
 async function removeAbandoned(dir: string): Promise<void> {

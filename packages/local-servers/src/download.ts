@@ -3,14 +3,44 @@ import { createReadStream } from "node:fs";
 import { readdir, writeFile } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { messageOf } from "./errors.ts";
-import type { Release, VendorArchive, Wheel } from "./releases.ts";
+import type { CondaPackage, Release, VendorArchive, Wheel } from "./releases.ts";
 import { findOnPath, run } from "./run.ts";
 
 const DOWNLOAD_TIMEOUT_MS = 30 * 60_000;
 
-/** Downloads a release into an empty folder and, only if its checksum is right, unpacks it there. */
-export function download(release: Release, dir: string, env: NodeJS.ProcessEnv): Promise<void> {
-  return release.kind === "wheel" ? downloadWheel(release, dir, env) : downloadArchive(release, dir, env);
+/**
+ * Downloads a release into the empty folder `dir` and, only if its checksum is right, unpacks it there. Gives
+ * the file or folder in it that is to become `target`.
+ */
+export async function download(
+  release: Release,
+  dir: string,
+  target: string,
+  env: NodeJS.ProcessEnv,
+): Promise<string> {
+  if (release.kind === "conda") return createEnvironment(release, dir, target, env);
+  await (release.kind === "wheel" ? downloadWheel(release, dir, env) : downloadArchive(release, dir, env));
+  const name = basename(target);
+  const found = (await readdir(dir, { recursive: true })).find((file) => basename(file) === name);
+  if (!found) throw new Error(`the download holds no ${name}`);
+  return join(dir, found);
+}
+
+/** The user's mirror, proxy and certificates apply, and their own environments are left alone. */
+async function createEnvironment(
+  { name, version }: CondaPackage,
+  dir: string,
+  target: string,
+  env: NodeJS.ProcessEnv,
+): Promise<string> {
+  const prefix = join(dir, "environment");
+  const args = [
+    ...["create", "--quiet", "--yes", "--override-channels", "--channel", "conda-forge"],
+    ...["--root-prefix", join(dir, "root"), "--prefix", prefix, "--relocate-prefix", target],
+    `${name}==${version}`,
+  ];
+  await run("micromamba", args, { env, timeoutMs: DOWNLOAD_TIMEOUT_MS });
+  return prefix;
 }
 
 /** Goes through pip so that the user's mirror, proxy and certificates apply. Nothing is installed. */

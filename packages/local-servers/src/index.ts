@@ -1,5 +1,5 @@
 export { lockDataDir } from "./lock.ts";
-export { startMongod } from "./mongod.ts";
+export { mongodDataVersion, startMongod } from "./mongod.ts";
 export { startNats } from "./nats.ts";
 export { obtainServer } from "./obtain.ts";
 export { assertPortFree, freePorts } from "./ports.ts";

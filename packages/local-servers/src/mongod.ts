@@ -4,18 +4,20 @@ import { type LocalServer, randomSecret, type ServerOptions, startLocalServer } 
 import { LOOPBACK } from "./ports.ts";
 import { makePrivateDir, readIfPresent, readOrCreateSecrets, writePrivateFile } from "./private-files.ts";
 import { advanceToPrimary, REPLICA_SET } from "./replica-set.ts";
-import { versionOf } from "./versions.ts";
+import { majorOf, versionOf } from "./versions.ts";
+
+const DATA_FOLDER = "mongod.data";
+const VERSION_FILE = "mongod.version";
 
 /** Starts mongod on loopback as a one-member replica set with a root user. Resolves once it takes writes. */
 export function startMongod(options: ServerOptions): Promise<LocalServer> {
   return startLocalServer("mongod", options, async (dir, port) => {
-    const dbPath = join(dir, "mongod.data");
-    const hasData = existsSync(join(dbPath, "WiredTiger"));
-    await recordVersion(options.binary, dir, hasData);
+    const dbPath = join(dir, DATA_FOLDER);
+    await recordVersion(options.binary, dir);
 
     const secretsFile = join(dir, "mongod.secrets.json");
     const { username, password } = await readOrCreateSecrets(secretsFile, () => {
-      if (!hasData) return { username: "belfry", password: randomSecret() };
+      if (!hasData(dir)) return { username: "belfry", password: randomSecret() };
       throw new Error(
         `${secretsFile} is missing, and the data needs it. Restore it, or use a new data folder.`,
       );
@@ -49,17 +51,24 @@ export function startMongod(options: ServerOptions): Promise<LocalServer> {
   });
 }
 
+/** The version of mongod that wrote the data in a folder, if it has any. */
+export async function mongodDataVersion(dir: string): Promise<string | undefined> {
+  return hasData(dir) ? (await readIfPresent(join(dir, VERSION_FILE)))?.trim() : undefined;
+}
+
+function hasData(dir: string): boolean {
+  return existsSync(join(dir, DATA_FOLDER, "WiredTiger"));
+}
+
 /** Another major version may refuse the files, or upgrade them beyond return, so it never gets to open them. */
-async function recordVersion(binary: string, dir: string, hasData: boolean): Promise<void> {
-  const file = join(dir, "mongod.version");
+async function recordVersion(binary: string, dir: string): Promise<void> {
   const version = await versionOf(binary);
-  const recorded = hasData ? (await readIfPresent(file))?.trim() : undefined;
-  const recordedMajor = recorded?.split(".")[0];
-  if (recorded && recordedMajor !== version.split(".")[0]) {
+  const recorded = await mongodDataVersion(dir);
+  if (recorded && majorOf(recorded) !== majorOf(version)) {
     throw new Error(
       `The data in ${dir} was written by MongoDB ${recorded}, but ${binary} is ${version}. ` +
-        `Put a mongod ${recordedMajor}.x first on PATH, or choose another data folder with --data-dir.`,
+        `Put a mongod ${majorOf(recorded)}.x first on PATH, or choose another data folder with --data-dir.`,
     );
   }
-  await writePrivateFile(file, `${version}\n`);
+  await writePrivateFile(join(dir, VERSION_FILE), `${version}\n`);
 }

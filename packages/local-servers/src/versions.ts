@@ -10,3 +10,7 @@ export async function versionOf(binary: string, env?: NodeJS.ProcessEnv): Promis
 export function isAtLeast(version: string, minimum: string): boolean {
   return version.localeCompare(minimum, "en", { numeric: true }) >= 0;
 }
+
+export function majorOf(version: string): number {
+  return Number.parseInt(version, 10);
+}

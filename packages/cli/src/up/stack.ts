@@ -1,6 +1,13 @@
 import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
-import { obtainServer, type Supervised, startMongod, startNats, supervise } from "@belfry/local-servers";
+import {
+  mongodDataVersion,
+  obtainServer,
+  type Supervised,
+  startMongod,
+  startNats,
+  supervise,
+} from "@belfry/local-servers";
 import { DEFAULT_STOP_TIMEOUT_SECONDS } from "@belfry/runtime/stop-timeout";
 import { tell } from "../output.ts";
 import { SERVICE_NAMES, type ServiceName } from "../services.ts";
@@ -31,7 +38,8 @@ export class Stack {
   async startServers(env: NodeJS.ProcessEnv, ports: Ports): Promise<{ mongodb: string; nats: string }> {
     const dir = join(this.dataDir, "servers");
     const start = async (name: "mongod" | "nats-server", port: number): Promise<string> => {
-      const { path: binary } = await obtainServer(name, { env, report: tell });
+      const dataVersion = name === "mongod" ? await mongodDataVersion(dir) : undefined;
+      const { path: binary } = await obtainServer(name, { env, report: tell, dataVersion });
       const server = await (name === "mongod" ? startMongod : startNats)({ binary, dir, port, report: tell });
       this.#adopt(server);
       return server.url;
